@@ -1,0 +1,26 @@
+"""The two errors that users see, and helpers that word them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the field and a likely fix."""
+
+    def __init__(self, message: str, rows: Any = None) -> None:
+        super().__init__(message)
+        # A mask of the offending cases when many are checked at once, so that the others can go on.
+        self.rows = rows
+
+
+class AnalysisError(RuntimeError):
+    """The input is valid, but the analysis gave nothing that can be trusted."""
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """An error for a name that is not among the known ones, with the nearest of them."""
+    by_lower_case = {choice.lower(): choice for choice in known}
+    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
+    hint = f" Did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
+    return InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(by_lower_case.values()) or 'none'}.")

@@ -1,0 +1,1 @@
+"""Resistance formulas on NumPy arrays, in N, mm and MPa."""

@@ -1,0 +1,38 @@
+"""The simplified modified compression field theory for punching."""
+
+import numpy as np
+
+from .en1992_2004 import GAMMA_C
+from .materials import STEEL_MODULUS
+from .model import Calculation, Model, Modes, Statistics
+from .sources import MCFT_PAPER, MCFT_RANGES, TESTED_RANGES
+
+_COT_THETA = 1 / np.tan(np.radians(34.5))
+
+
+def _resistance(c: Calculation) -> Modes:
+    d = c["d"]
+    stiffness = c.step("K", "Es ρ/(cot θ − tan θ)", STEEL_MODULUS * c["rho"] / (_COT_THETA - 1 / _COT_THETA), "MPa")
+    # K ε (0.307 + 250 rs ε) = 0.21 √fc with rs in metres; this form of the root does not cancel.
+    demand = 0.21 * np.sqrt(c["fc"]) / stiffness
+    strain = 2 * demand / (0.307 + np.sqrt(0.307**2 + 4 * 250 * (c["rs"] / 1000) * demand))
+    c.step("ε", "root of K ε = 0.21 √fck/(0.307 + 250 rs ε)", strain, "", "equations 13, 14")
+    b0 = c.step("b0", "perimeter at (d/2) cot θ", c.column.rounded(0.5 * _COT_THETA * d), "mm")
+    return {"punching": c.step("VRd", "K ε b0 d/γC", stiffness * strain * b0 * d / c.options["gamma_c"], "kN")}
+
+
+MODELS = (
+    Model(
+        id="mcft-simplified",
+        title="Simplified compression field theory",
+        source=MCFT_PAPER,
+        status="reconstructed",
+        note="Two of its equations and its perimeter are restored from a garbled copy.",
+        formula=_resistance,
+        inputs=("fc", "d", "lc", "rho", "rs"),
+        options={"gamma_c": GAMMA_C},
+        validity=TESTED_RANGES | MCFT_RANGES,
+        published={"punching": Statistics(1.013, 0.162, 250, MCFT_PAPER, MCFT_RANGES)},
+        control_offset=0.5 * _COT_THETA,
+    ),
+)

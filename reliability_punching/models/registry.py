@@ -1,0 +1,31 @@
+"""The catalogue of models, built in and users' own."""
+
+from ..errors import InputError, unknown
+from . import aci318, bearing_plate, en1992_2004, en1992_2023, mc2010, mcft, research, snb, sp63
+from .model import Model
+
+_FILES = (snb, en1992_2004, en1992_2023, sp63, aci318, mc2010, mcft, research, bearing_plate)
+BUILT_IN: dict[str, Model] = {model.id: model for file in _FILES for model in file.MODELS}
+_users: dict[str, Model] = {}
+
+
+def catalogue() -> dict[str, Model]:
+    """Every model by its id."""
+    return BUILT_IN | _users
+
+
+def find_model(model: str | Model) -> Model:
+    if isinstance(model, Model):
+        return model
+    known = catalogue()
+    for name in (model, str(model).strip().lower()):
+        if isinstance(name, str) and name in known:
+            return known[name]
+    raise InputError(f"{unknown('model', model, known)} A model of your own needs --plugin FILE.")
+
+
+def register(model: Model) -> None:
+    """A user's model may be defined again, as happens in a notebook, but may not hide a built-in one."""
+    if model.id.lower() in BUILT_IN:
+        raise InputError(f"The id '{model.id}' belongs to a built-in model. Choose another.")
+    _users[model.id] = model

@@ -1,0 +1,52 @@
+"""The base of every result: strict JSON, and a table in Jupyter."""
+
+import dataclasses
+import math
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .version import __version__
+
+SCHEMA_VERSION = 1
+NOT_IN_JSON = {"json": False}
+
+
+def plain(value: Any) -> Any:
+    """`value` as JSON types. A number that is not finite becomes None."""
+    if dataclasses.is_dataclass(value):
+        fields = (field.name for field in dataclasses.fields(value) if field.metadata.get("json", True))
+        return {name: plain(getattr(value, name)) for name in fields}
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
+def versions() -> dict[str, str]:
+    """Versions of the packages that the numbers depend on."""
+    import openturns
+
+    found = {"reliability_punching": __version__, "python": sys.version.split()[0], "numpy": np.__version__}
+    return found | {"openturns": openturns.__version__}
+
+
+class Record:
+    """A frozen result."""
+
+    # Set by the package's top level, since results lie below the reporting layer.
+    render_html: ClassVar[Callable[["Record"], str]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as strict JSON types, with the schema version and the package versions."""
+        return {"schema_version": SCHEMA_VERSION, **plain(self), "versions": versions()}
+
+    def _repr_html_(self) -> str:
+        return Record.render_html(self)
