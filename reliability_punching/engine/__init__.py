@@ -1,0 +1,1 @@
+"""Reliability methods for any limit state. Nothing here knows of concrete."""

@@ -1,0 +1,69 @@
+"""Pearson correlation between variables, as a normal copula (the Nataf model)."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import hermite_e
+
+from ..arrays import Array, find_root, is_number
+from ..errors import InputError, unknown
+from .variables import Marginal
+
+_TERMS = 24
+
+
+@cache
+def _projection() -> tuple[Array, Array]:
+    """Quadrature nodes, and the matrix that turns values there into coefficients of orthonormal Hermite terms."""
+    nodes, weights = hermite_e.hermegauss(64)
+    norms = np.sqrt(np.cumprod(np.arange(1.0, _TERMS + 1)))
+    return nodes, hermite_e.hermevander(nodes, _TERMS)[:, 1:] / norms * (weights / weights.sum())[:, None]
+
+
+def _expansion(marginal: Marginal) -> Array:
+    nodes, projection = _projection()
+    coefficients: Array = (marginal.from_standard(nodes) - marginal.mean) @ projection
+    return coefficients / np.linalg.norm(coefficients)
+
+
+def copula_parameter(first: Marginal, second: Marginal, pearson: float, label: str = "the variables") -> float:
+    """The correlation of the underlying normals. By Mehler's formula, Pearson's is a power series in it."""
+    series = np.polynomial.Polynomial(np.concatenate([[0.0], _expansion(first) * _expansion(second)]))
+    if not series(-1.0) < pearson < series(1.0):
+        raise InputError(
+            f"The correlation {pearson:g} of {label} is impossible: their distributions allow only values between "
+            f"{series(-1.0):.3f} and {series(1.0):.3f}, ends excluded. For full dependence use one variable."
+        )
+    return float(find_root(lambda parameter: series(parameter) - pearson, -1.0, 1.0))
+
+
+def copula_matrix(marginals: Mapping[str, Marginal], correlation: Mapping[tuple[str, str], float]) -> Array:
+    """The copula's matrix over `marginals`, in their order."""
+    index = {name: position for position, name in enumerate(marginals)}
+    matrix, seen = np.eye(len(index)), dict[frozenset[str], float]()
+    for pair, pearson in correlation.items():
+        if not (isinstance(pair, tuple) and len(pair) == 2 and pair[0] != pair[1]):
+            raise InputError(f"A correlation's key must be a pair of different names, such as ('r', 's'), not {pair!r}.")
+        label = f"{pair[0]} and {pair[1]}"
+        for name in pair:
+            if name not in index:
+                raise unknown("random variable in the correlation", name, index)
+        if not (is_number(pearson) and -1 <= pearson <= 1):
+            raise InputError(f"The correlation of {label} must be a number between -1 and 1, not {pearson!r}.")
+        if seen.setdefault(frozenset(pair), pearson) != pearson:
+            raise InputError(f"The correlation of {label} is given twice, with different values. Keep one.")
+        row, column = index[pair[0]], index[pair[1]]
+        matrix[row, column] = matrix[column, row] = copula_parameter(marginals[pair[0]], marginals[pair[1]], pearson, label)
+    eigenvalues, eigenvectors = np.linalg.eigh(matrix)
+    if eigenvalues[0] < 1e-9:
+        involved = ", ".join(name for name, position in index.items() if abs(eigenvectors[position, 0]) > 1e-6)
+        raise InputError(f"The correlations among {involved} contradict each other (not positive definite). Weaken one.")
+    return matrix
+
+
+def symmetric_root(matrix: Array) -> Array:
+    """Unlike Cholesky's factor, this root does not depend on the order of the variables."""
+    eigenvalues, eigenvectors = np.linalg.eigh(matrix)
+    root: Array = (eigenvectors * np.sqrt(eigenvalues)) @ eigenvectors.T
+    return root

@@ -1,0 +1,290 @@
+"""FORM by OpenTURNS from several starting points, and SORM at the points that it finds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import openturns as ot
+
+from ..arrays import Array
+from .normal import beta_of, cdf, probability_of
+from .results import DesignPoint, Estimate, FormResult
+from .space import StandardSpace
+
+_MAX_POINTS = 128
+_MAX_ROUNDS = 6
+_MAX_SORM_DIMENSION = 60
+_MAX_FRUITLESS_STARTS = 6
+_RELEVANT_SHARE = 1e-3
+_MAX_SHRINK_DIMENSION = 20
+_SAME_POINT = 0.05
+_SAME_REGION_COSINE = 0.95
+_FARTHEST = 37.0  # Φ(−37) is near the smallest float.
+
+
+@dataclass(frozen=True)
+class _Point:
+    u: Array
+    solver: str
+
+    @property
+    def radius(self) -> float:
+        return float(np.linalg.norm(self.u))
+
+
+class _Search:
+    """Finds points of the surface g = 0 that are locally nearest to the origin."""
+
+    def __init__(self, space: StandardSpace, rng: np.random.Generator, budget: int) -> None:
+        self.space, self.rng, self.last_call = space, rng, space.calls + budget
+        self.side = 1.0 if space.at_origin >= 0 else -1.0
+
+    def affords(self, calls: int) -> bool:
+        return self.space.calls + calls <= self.last_call
+
+    def beyond(self, u: Array) -> Array:
+        """Whether the surface lies between each point and the origin."""
+        return (self.space(u) < 0) == (self.side > 0)
+
+    def onto_surface(self, u: Array, halvings: int) -> Array:
+        """Pull points that lie beyond the surface back along their rays. Bisection needs no continuity."""
+        low, high = np.zeros(len(u)), np.ones(len(u))
+        for _ in range(halvings):
+            middle = (low + high) / 2
+            crossed = self.beyond(u * middle[:, None])
+            low, high = np.where(crossed, low, middle), np.where(crossed, middle, high)
+        return u * high[:, None]
+
+    def explore(self, known: Array, points: list[_Point]) -> Array:
+        """Points near the surface in all directions, found without gradients; nearest first."""
+        found = [known[:200]]
+        for spread in (1.0, 1.7, 2.5, 3.5, 5.0, 8.0):
+            if (spread > 5 and sum(map(len, found))) or not self.affords(4000):
+                break
+            u = spread * self.rng.standard_normal((1000, self.space.dimension))
+            u = u[self.beyond(u)]
+            # Points that are not behind the tangent plane of a known design point come first.
+            known_region = np.zeros(len(u), dtype=bool)
+            for point in points:
+                known_region |= u @ point.u > point.radius**2
+            found.append(u[np.lexsort((np.sum(u**2, axis=1), known_region))[:120]])
+        u = np.vstack(found)
+        if not len(u) or not self.affords(8 * len(u)):
+            return u[:0]
+        u = self.onto_surface(u, 8)
+        return u[np.argsort(np.sum(u**2, axis=1))]
+
+    def solutions(self, start: Array) -> Iterator[_Point]:
+        dimension = self.space.dimension
+        if not self.affords(8 * dimension + 8):
+            return
+        slope = float(np.linalg.norm(self.space.gradient(start)))
+        event = self.space.event(1 / slope if slope > 1e-8 else 1.0)
+        for solver in (ot.AbdoRackwitz(), ot.Cobyla()):
+            if not self.affords(8 * dimension + 8):
+                return
+            solver.setStartingPoint(start)
+            solver.setMaximumIterationNumber(60 if solver.getClassName() == "AbdoRackwitz" else 300)
+            solver.setMaximumCallsNumber(300 + 20 * dimension)
+            solver.setStopCallback(lambda: not self.affords(4 * dimension + 40))
+            for criterion in ("Absolute", "Relative", "Residual", "Constraint"):
+                getattr(solver, f"setMaximum{criterion}Error")(1e-5)
+            # The point is judged below by the limit state itself, whatever the solver thinks of it.
+            solver.setCheckStatus(False)
+            analysis = ot.FORM(solver, event)
+            try:
+                analysis.run()
+            except Exception:  # OpenTURNS raises many types
+                self.space.raise_users_error()
+                continue
+            u = np.array(analysis.getResult().getStandardSpaceDesignPoint())
+            if self.on_surface(u):
+                yield _Point(u, solver.getClassName())
+
+    def on_surface(self, u: Array) -> bool:
+        radius = np.linalg.norm(u)
+        if not 0 < radius < _FARTHEST:
+            return False
+        inner, outer = self.beyond(np.outer([1 - min(1e-3 / radius, 1.0), 1 + 1e-3 / radius], u))
+        return bool(outer and not inner)
+
+    def nearer_point(self, u: Array) -> Array | None:
+        """A point beyond the surface that is nearer than `u`: solvers also stop at kinks and saddles."""
+        radius, axes = np.linalg.norm(u), np.eye(self.space.dimension)
+        if radius < 0.01 or not self.affords(6 * len(axes)):
+            return None
+        probes = np.vstack([u + step * axes for step in (0.1, -0.1, 0.3, -0.3, 0.8, -0.8)])
+        probes *= (radius - 1e-3) / np.maximum(np.linalg.norm(probes, axis=1), 1e-12)[:, None]
+        margins = self.side * self.space(probes)
+        return probes[np.argmin(margins)] if margins.min() < 0 else None
+
+    def shrink(self, u: Array) -> _Point | None:
+        """Random search from a point of the surface, for design points on a kink or a jump, where solvers stall."""
+        dimension, step = self.space.dimension, 0.3
+        u = u * (1 + 1e-3 / np.linalg.norm(u))
+        while step > 2e-4:
+            if dimension > _MAX_SHRINK_DIMENSION or not self.affords(250):
+                return None
+            probes = u + step * self.rng.standard_normal((200, dimension))
+            probes = probes[np.sum(probes**2, axis=1) < u @ u]
+            probes = probes[self.beyond(probes)] if len(probes) else probes
+            if len(probes):
+                u = probes[np.argmin(np.sum(probes**2, axis=1))]
+            step *= 1.2 if len(probes) > 2 else 0.9 if len(probes) else 0.6
+        return _Point(self.onto_surface(u[None], 24)[0], "random search")
+
+    def descend(self, start: Array, on_surface: bool) -> _Point | None:
+        for _ in range(6):
+            farthest = np.linalg.norm(start) + (1e-3 if on_surface else np.inf)
+            point = next((point for point in self.solutions(start) if point.radius <= farthest), None)
+            if point is None:
+                return self.shrink(start) if on_surface else None
+            nearer = self.nearer_point(point.u)
+            if nearer is None:
+                smooth = point.solver == "AbdoRackwitz" and self.is_stationary(point.u)
+                return point if smooth else self.shrink(point.u) or point
+            start, on_surface = nearer, True
+        return self.shrink(start)
+
+    def is_stationary(self, u: Array) -> bool:
+        gradient = self.space.gradient(u)
+        return bool(abs(gradient @ u) > 0.9999 * np.linalg.norm(gradient) * np.linalg.norm(u))
+
+
+def run_form(space: StandardSpace, rng: np.random.Generator, known: Array, budget: int) -> FormResult:
+    """`known` holds points beyond the surface that another method has met."""
+    first_call, search, origin = space.calls, _Search(space, rng, budget), np.zeros(space.dimension)
+    if abs(space.at_origin) < 1e-9 and np.any(space.gradient(origin)):
+        return _result(space, [_Point(origin, "none")], 1.0, space.calls - first_call)
+    points = [point] if (point := search.descend(origin, on_surface=False)) else []
+    nearest_seen = np.inf
+    # A round that finds several new points has probably missed others, so another follows.
+    for _ in range(_MAX_ROUNDS):
+        candidates, known, count = search.explore(known, points), known[:0], len(points)
+        nearest_seen = np.linalg.norm(candidates, axis=1).min(initial=nearest_seen)
+        _follow(search, candidates, points)
+        if len(points) - count < (2 if count < 8 else 1):
+            break
+    points.sort(key=lambda point: point.radius)
+    calls = space.calls - first_call
+    if points and points[0].radius <= nearest_seen + 0.02:
+        least = probability_of(points[0].radius) * _RELEVANT_SHARE
+        return _result(space, [point for point in points if probability_of(point.radius) >= least], search.side, calls)
+    if not search.affords(8 * space.dimension + 40):
+        return FormResult(status="budget_exhausted", reason=f"{budget} calls were not enough (max_form_calls).", calls=calls)
+    if np.isinf(nearest_seen):
+        reason = f"g has the same sign at all {calls} points tried, so there may be no limit-state surface."
+        return FormResult(status="no_failure" if search.side > 0 else "failed", reason=reason, calls=calls)
+    reason = "No solver reached the nearest point of the surface, which may have a jump or a cusp."
+    return FormResult(status="failed", reason=reason, calls=calls)
+
+
+def _follow(search: _Search, candidates: Array, points: list[_Point]) -> None:
+    """Start from each candidate that the known `points` do not explain, and add the new points to them."""
+    fruitless = 0
+    candidates = _unexplained(candidates, points)
+    while len(candidates) and fruitless < _MAX_FRUITLESS_STARTS and len(points) < _MAX_POINTS:
+        start = candidates[0]
+        cosines = candidates @ start / (np.linalg.norm(candidates, axis=1) * np.linalg.norm(start))
+        candidates = candidates[cosines < 0.98]
+        point = search.descend(start, on_surface=True)
+        if point is None or any(_same(point, other) for other in points):
+            fruitless += 1
+        else:
+            points.append(point)
+            candidates = _unexplained(candidates, [point])
+
+
+def _same(first: _Point, second: _Point) -> bool:
+    """Where the surface is almost a sphere about the origin, solvers stop a little apart at the same distance."""
+    gap = np.linalg.norm(first.u - second.u)
+    return bool(gap < _SAME_POINT or (gap < 0.2 * first.radius and abs(first.radius - second.radius) < 5e-3))
+
+
+def _unexplained(candidates: Array, points: list[_Point]) -> Array:
+    """Candidates that lie neither behind the tangent plane of a known point nor too far out to matter."""
+    for point in points:
+        radii = np.linalg.norm(candidates, axis=1)
+        behind = candidates @ point.u / point.radius > point.radius - 0.02 - 0.3 * np.maximum(radii - point.radius, 0)
+        candidates = candidates[~behind & (radii**2 < (point.radius + 0.5) ** 2 + 14 + 2 * len(point.u))]
+    return candidates
+
+
+def _result(space: StandardSpace, points: list[_Point], side: float, calls: int) -> FormResult:
+    found = []
+    for point in points:
+        alpha = -side * point.u if point.radius > 1e-2 else space.gradient(point.u)
+        if space.problem.copula_root is not None:
+            # The gradient in the correlated normals, each of which belongs to one variable.
+            alpha = np.linalg.solve(space.problem.copula_root, alpha)
+        found.append(
+            DesignPoint(
+                distance=side * point.radius,
+                values=space.values_at(point.u),
+                alpha=_by_name(space, alpha / (np.linalg.norm(alpha) or 1.0)),
+                standard=tuple(point.u.tolist()),
+                solver=point.solver,
+            )
+        )
+    nearest = found[0]
+    return FormResult(
+        beta=nearest.distance,
+        pf=probability_of(nearest.distance),
+        alpha=nearest.alpha,
+        design_point=nearest.values,
+        design_points=tuple(found),
+        calls=calls,
+    )
+
+
+def _by_name(space: StandardSpace, vector: Array) -> dict[str, float]:
+    by_name = dict(zip(space.problem.marginals, (vector + 0.0).tolist(), strict=True))
+    return {name: by_name[name] for name in space.problem.variables if name in by_name}
+
+
+def distinct_points(form: FormResult) -> list[DesignPoint]:
+    """One design point for each region of failure. The twins on the two sides of a kink count once."""
+    kept: list[DesignPoint] = []
+    for point in form.design_points:
+        overlaps = (np.dot(point.standard, other.standard) / (point.distance * other.distance) for other in kept)
+        if all(overlap < _SAME_REGION_COSINE for overlap in overlaps):
+            kept.append(point)
+    return kept
+
+
+def run_sorm(space: StandardSpace, form: FormResult, budget: int) -> Estimate:
+    """Hohenbichler's formula, summed over the regions of failure."""
+    points = distinct_points(form)
+    if not points:
+        return Estimate(status="not_applicable", reason="There is no design point.")
+    if space.dimension > _MAX_SORM_DIMENSION:
+        return Estimate(status="not_applicable", reason=f"There are more than {_MAX_SORM_DIMENSION} variables.")
+    if 4 * space.dimension**2 * len(points) + form.calls > budget:
+        return Estimate(status="budget_exhausted", reason="The curvatures need more calls than max_form_calls allows.")
+    total = 0.0
+    for point in points:
+        fine, coarse = (_second_order(space, np.array(point.standard), step) for step in (0.01, 0.03))
+        if fine is None or coarse is None or abs(fine / coarse - 1) > 0.05:
+            reason = "The surface has a kink at a design point, or curves too strongly towards the origin."
+            return Estimate(status="not_applicable", reason=reason)
+        total += fine
+    if total >= 1:
+        return Estimate(status="not_applicable", reason="The regions of the design points overlap too much.")
+    beta = beta_of(total) if points[0].distance >= 0 else -beta_of(total)
+    return Estimate(beta=beta, pf=float(cdf(-beta)))
+
+
+def _second_order(space: StandardSpace, u: Array, step: float) -> float | None:
+    """The probability beyond the surface, as seen from the origin."""
+    if space.dimension == 1 or not u.any():
+        return probability_of(float(np.linalg.norm(u)))
+    event = space.event(1.0 if space.at_origin >= 0 else -1.0)
+    function = event.getFunction()
+    function.setHessian(ot.CenteredFiniteDifferenceHessian(step, function.getEvaluation()))
+    event = ot.ThresholdEvent(ot.CompositeRandomVector(function, event.getAntecedent()), ot.Less(), 0.0)
+    try:
+        probability = float(ot.SORMResult(u, event, False).getEventProbabilityHohenbichler())
+    except Exception:  # OpenTURNS raises many types
+        space.raise_users_error()
+        return None
+    return probability if 0 < probability < 1 else None

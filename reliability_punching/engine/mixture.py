@@ -1,0 +1,77 @@
+"""The density that importance sampling draws from: a mixture of normals in standard space."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+
+# A normal narrower than 1/√2 would give the weights an infinite variance.
+_NARROWEST, _WIDEST = 0.8, 3.0
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Held in NumPy, since OpenTURNS' Mixture takes longer over its density than the limit state takes."""
+
+    shares: Array
+    centres: Array
+    spreads: Array
+
+    @classmethod
+    def around(cls, centres: Array, shares: Array | None = None, spread: float = 1.0) -> "Mixture":
+        shares = np.ones(len(centres)) if shares is None else shares
+        return cls(shares / shares.sum(), centres, np.full(centres.shape, spread))
+
+    def blend(self, other: "Mixture", share: float) -> "Mixture":
+        return Mixture(
+            np.concatenate([(1 - share) * self.shares, share * other.shares]),
+            np.vstack([self.centres, other.centres]),
+            np.vstack([self.spreads, other.spreads]),
+        )
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        parts = rng.choice(len(self.shares), size=count, p=self.shares)
+        points: Array = self.centres[parts] + self.spreads[parts] * rng.standard_normal((count, self.centres.shape[1]))
+        return points
+
+    def _log_parts(self, u: Array) -> Array:
+        """ln(share · component's density / standard normal density), a row for each component."""
+        precision = self.spreads**-2.0
+        constant = np.log(self.shares) - np.sum(np.log(self.spreads) + self.centres**2 * precision / 2, axis=1)
+        parts: Array = (1 - precision) / 2 @ (u**2).T + (self.centres * precision) @ u.T + constant[:, None]
+        return parts
+
+    def weights(self, u: Array) -> Array:
+        """The standard normal density over this one."""
+        parts = self._log_parts(u)
+        peak = parts.max(axis=0)
+        with np.errstate(over="ignore"):
+            weights: Array = np.exp(-peak) / np.exp(parts - peak).sum(axis=0)
+        return weights
+
+    def refit(self, u: Array, weights: Array, independent_share: float = 1.0) -> "Mixture":
+        """One step of weighted expectation-maximisation towards the failed points `u`.
+
+        Estimates are shrunk towards what the coordinates have in common: in many dimensions their noise would
+        otherwise multiply into the weights.
+        """
+        parts = self._log_parts(u)
+        belonging = np.exp(parts - parts.max(axis=0))
+        belonging *= weights / weights.sum() / belonging.sum(axis=0)
+        shares = belonging.sum(axis=1)
+        kept = shares > 1e-4
+        belonging = belonging[kept] / shares[kept, None]
+        count = np.maximum(independent_share / np.sum(belonging**2, axis=1, keepdims=True), 1.0)
+        centres = belonging @ u
+        variances = np.maximum(belonging @ u**2 - centres**2, 0.05)
+        spreads = np.exp(_shrunk(np.log(variances) / 2, 0.5 / count) * count / (count + 5))
+        return Mixture(shares[kept] / shares[kept].sum(), _shrunk(centres, 1 / count), np.clip(spreads, _NARROWEST, _WIDEST))
+
+
+def _shrunk(estimates: Array, noise_variance: Array) -> Array:
+    if estimates.shape[1] < 8:
+        return estimates
+    common = np.median(estimates, axis=1, keepdims=True)
+    distinct = (estimates - common) ** 2 > 2 * np.log(estimates.shape[1]) * noise_variance
+    return np.where(distinct, estimates, common)

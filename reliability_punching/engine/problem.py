@@ -1,0 +1,152 @@
+"""A limit state over named random variables, and the settings of its analysis."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Values, is_number
+from ..errors import InputError, unknown
+from .correlation import copula_matrix, symmetric_root
+from .variables import Marginal, Variable
+
+CHECKS = ("auto", "subset", "crude")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Accuracy and budgets. Budgets count evaluations of the limit state."""
+
+    target_cov: float = 0.01
+    tolerance: float = 0.1
+    """The largest difference in β between methods that still counts as agreement."""
+    max_samples: int = 4_000_000
+    max_form_calls: int = 200_000
+    max_check_calls: int = 400_000
+    check: str = "auto"
+
+    def __post_init__(self) -> None:
+        for name, low, high in (("target_cov", 1e-4, 0.2), ("tolerance", 0.0, 5.0)):
+            value = getattr(self, name)
+            if not (is_number(value) and low <= value <= high):
+                raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}.")
+        for name in ("max_samples", "max_form_calls", "max_check_calls"):
+            value = getattr(self, name)
+            if not (is_number(value) and 1 <= value <= 1e9 and value == int(value)):
+                raise InputError(f"{name} must be a whole number from 1 to 1e9, not {value!r}.")
+            object.__setattr__(self, name, int(value))
+        if self.check not in CHECKS:
+            raise unknown("check", self.check, CHECKS)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Any limit state. `limit_state` takes the variables by name, as arrays; failure is a value below zero."""
+
+    variables: Mapping[str, Any]
+    limit_state: Callable[..., Values]
+    correlation: Mapping[tuple[str, str], float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.variables, Mapping) or not all(isinstance(name, str) for name in self.variables):
+            raise InputError("variables must map names to rp.Variable.")
+        variables = {
+            name: variable if isinstance(variable, Variable) else Variable(variable)
+            for name, variable in self.variables.items()
+        }
+        object.__setattr__(self, "variables", variables)
+        object.__setattr__(self, "correlation", dict(self.correlation or {}))
+        if not self.marginals:
+            raise InputError("The problem has no random variable. Give at least one a positive std.")
+        self._arguments, self.copula_root  # noqa: B018  (both refuse bad input now, not in mid-analysis)
+
+    @cached_property
+    def marginals(self) -> dict[str, Marginal]:
+        """The random variables, sorted by name so that their given order cannot matter."""
+        return {name: self.variables[name].marginal for name in sorted(self.variables) if self.variables[name].std}
+
+    @property
+    def dimension(self) -> int:
+        return len(self.marginals)
+
+    @cached_property
+    def copula_root(self) -> Array | None:
+        return symmetric_root(copula_matrix(self.marginals, self.correlation)) if self.correlation else None
+
+    @cached_property
+    def _arguments(self) -> tuple[str, ...]:
+        if not callable(self.limit_state):
+            raise InputError("limit_state must be a function of the variables.")
+        parameters = inspect.signature(self.limit_state).parameters.values()
+        for parameter in parameters:
+            needed = parameter.default is parameter.empty and parameter.kind is not parameter.VAR_KEYWORD
+            if needed and parameter.name not in self.variables:
+                raise unknown("argument of the limit state", parameter.name, self.variables)
+        if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+            return tuple(self.variables)
+        return tuple(parameter.name for parameter in parameters if parameter.name in self.variables)
+
+    def correlated(self, u: Array) -> Array:
+        return u if self.copula_root is None else u @ self.copula_root
+
+    def physical(self, u: Array) -> dict[str, Array]:
+        """Every variable at the rows of independent standard normals `u`."""
+        z = self.correlated(u)
+        with np.errstate(all="ignore"):
+            random = {name: item.from_standard(z[:, i]) for i, (name, item) in enumerate(self.marginals.items())}
+        return {name: random[name] if item.std else np.full(len(u), item.mean) for name, item in self.variables.items()}
+
+    def evaluate(self, values: Mapping[str, Array]) -> Array:
+        count = len(next(iter(values.values())))
+        try:
+            with np.errstate(all="ignore"):
+                # Copies, so that a function which changes its arguments in place does no harm.
+                margin = np.asarray(self.limit_state(**{name: np.array(values[name]) for name in self._arguments}))
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"The limit state raised {type(error).__name__}: {error}. It gets NumPy arrays, so use np.minimum, "
+                "np.sqrt and np.where in place of min, math.sqrt and if."
+            ) from error
+        if margin.dtype.kind not in "fiu":
+            raise InputError(f"The limit state must return real numbers, negative for failure, not {margin.dtype}.")
+        if margin.shape not in ((count,), (count, 1)):
+            raise InputError(
+                f"The limit state returned shape {margin.shape} for {count} points. It must return one value for each: "
+                "use np.minimum, not np.min, and axis=0 in a sum."
+            )
+        return margin.reshape(count).astype(float, copy=False)
+
+    def to_openturns(self) -> tuple[Any, Any]:
+        """The limit state as an `ot.PythonFunction`, and the joint distribution of its inputs."""
+        import openturns as ot
+
+        names = [name for name in self.variables if name in self.marginals]
+
+        def on_sample(sample: Any) -> Array:
+            columns = np.array(sample, dtype=float).T
+            constants = {name: np.full(len(sample), item.mean) for name, item in self.variables.items()}
+            margin = self.evaluate(constants | dict(zip(names, columns, strict=True)))
+            if not np.isfinite(margin).all():
+                point = dict(zip(names, columns[:, ~np.isfinite(margin)][:, 0].tolist(), strict=True))
+                raise InputError(f"The limit state is not finite at {point}; OpenTURNS would count that as safe.")
+            return margin[:, None]
+
+        function = ot.PythonFunction(len(names), 1, func_sample=on_sample)
+        function.setInputDescription(names)
+        function.setOutputDescription(["g"])
+        # OpenTURNS' default step is absolute, which suits no variable with a unit.
+        steps = [1e-4 * self.variables[name].std for name in names]
+        function.setGradient(ot.CenteredFiniteDifferenceGradient(steps, function.getEvaluation()))
+        function.setHessian(ot.CenteredFiniteDifferenceHessian([100 * step for step in steps], function.getEvaluation()))
+        marginals = {name: self.marginals[name] for name in names}
+        copula = ot.IndependentCopula(len(names))
+        if self.correlation:
+            copula = ot.NormalCopula(ot.CorrelationMatrix(copula_matrix(marginals, self.correlation).tolist()))
+        joint = ot.JointDistribution([marginal.to_openturns() for marginal in marginals.values()], copula)
+        joint.setDescription(names)
+        return function, joint

@@ -1,0 +1,81 @@
+"""Frozen results of the reliability methods. A method that fails has a status and a reason, and no β."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..records import Record
+
+OK = "ok"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    status: str = OK
+    """`ok`, `failed`, `no_failure`, `budget_exhausted` or `not_applicable`."""
+    reason: str = ""
+    beta: float | None = None
+    beta_r: float | None = None
+    """−Φ⁻¹(pf) in the resistance limit state, where `beta` is this over αR; otherwise None."""
+    pf: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignPoint:
+    distance: float
+    """From the origin of the standard normal space; negative if the origin fails."""
+    values: Mapping[str, float]
+    alpha: Mapping[str, float]
+    standard: tuple[float, ...]
+    solver: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class FormResult(Estimate):
+    """`beta`, `alpha` and `design_point` are those of the nearest point. α is positive for a resistance."""
+
+    alpha: Mapping[str, float] | None = None
+    design_point: Mapping[str, float] | None = None
+    design_points: tuple[DesignPoint, ...] = ()
+    calls: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class SamplingResult(Estimate):
+    method: str
+    cov: float | None = None
+    n: int = 0
+    pf_interval: tuple[float, float] | None = None
+    """95 % confidence, for the sampling error alone."""
+    beta_interval: tuple[float, float] | None = None
+    pf_upper_bound: float | None = None
+    """With 95 % confidence, where no sample failed."""
+    history: tuple[tuple[int, float, float], ...] = ()
+    """The count of samples, pf and its CoV as sampling went on."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrossCheck:
+    verdict: str
+    """`agree`, `disagree` or `unreliable`."""
+    reason: str
+    tolerance: float
+    differences: Mapping[str, float] = field(default_factory=dict)
+    """Each method's β less the sampled β."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Record):
+    """`pf` and `beta` are the best-supported estimate, from `method`; None if the verdict is `unreliable`."""
+
+    beta: float | None
+    pf: float | None
+    method: str | None
+    cross_check: CrossCheck
+    form: FormResult
+    sorm: Estimate
+    sampling: SamplingResult
+    check: SamplingResult
+    calls: int
+    seed: int
+    inputs: Mapping[str, object]
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,147 @@
+"""All methods on one problem, and the verdict on what they give."""
+
+import math
+from dataclasses import asdict, replace
+from numbers import Integral
+
+import numpy as np
+
+from ..errors import InputError
+from .check import Check, run_check, run_widened_check
+from .form import distinct_points, run_form, run_sorm
+from .normal import beta_of
+from .problem import Problem, Settings
+from .results import OK, CrossCheck, FormResult, Result, SamplingResult
+from .sampling import USABLE_COV, Tally, run_sampling
+from .space import StandardSpace, seeded_openturns
+from .verdict import compare
+
+# Points where g is not finite may make up this share of pf before the result would depend on what they mean.
+_UNDEFINED_SHARE = 0.005
+
+
+def check_seed(seed: int) -> int:
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
+    return int(seed)
+
+
+def solve_form(problem: Problem, settings: Settings, seed: int = 0) -> FormResult:
+    """FORM alone, with nothing to check it."""
+    with seeded_openturns(check_seed(seed)):
+        space, nothing = StandardSpace(problem), np.zeros((0, problem.dimension))
+        form = run_form(space, np.random.default_rng(seed), nothing, settings.max_form_calls)
+    _refuse_undefined_design_point(space, form)
+    return form
+
+
+def solve(problem: Problem, settings: Settings, seed: int = 0) -> Result:
+    seed = check_seed(seed)
+    for_check, for_form, for_sampling = np.random.default_rng(seed).spawn(3)
+    with seeded_openturns(seed):
+        space = StandardSpace(problem)
+        check = run_check(space, for_check, settings)
+        known = check.witnesses[:0] if check.region.holds_origin else for_form.permutation(check.witnesses)
+        form = run_form(space, for_form, known, settings.max_form_calls)
+        _refuse_undefined_design_point(space, form)
+        check_calls, first_call = space.calls - form.calls, space.calls
+        sampling, tally = run_sampling(check.region, form, check.witnesses, check.probability, for_sampling, settings)
+        sampling_calls = space.calls - first_call
+        if sampling.status == OK and _gap(check, tally) and (spare := settings.max_check_calls - check_calls) > 0:
+            # Subset simulation is rough, and understates its own error: ask again before doubting either.
+            first_call = space.calls
+            second = run_check(space, for_check, replace(settings, max_check_calls=spare), effort=5)
+            spare -= space.calls - first_call
+            if second.region == check.region and second.probability is not None:
+                check = second
+            if _gap(check, tally) > 0 and settings.max_samples > sampling_calls:
+                left = replace(settings, max_samples=settings.max_samples - sampling_calls)
+                sampling, tally = run_sampling(check.region, form, check.witnesses, check.probability, for_sampling, left)
+            if _gap(check, tally) and settings.check == "auto":
+                check = run_widened_check(check.region, for_check, max(beta_of(tally.probability), 0), spare) or check
+        sorm = run_sorm(space, form, settings.max_form_calls)
+    warnings = _undefined_warnings(space, check, tally)
+    if sampling.status == OK and tally.cov > settings.target_cov:
+        warnings.append(f"Sampling stopped at max_samples with a CoV of {tally.cov:.1%}, short of its target.")
+    cross_check, best = _judge(form, sampling, tally, check, settings)
+    variables = {name: {"distribution": v.marginal.name, "mean": v.mean, "std": v.std} for name, v in problem.variables.items()}
+    correlation = {f"{first}, {second}": value for (first, second), value in problem.correlation.items()}
+    return Result(
+        beta=best.beta if best else None,
+        pf=best.pf if best else None,
+        method=best.method if best else None,
+        cross_check=cross_check,
+        form=form,
+        sorm=sorm,
+        sampling=sampling,
+        check=check.result,
+        calls=space.calls,
+        seed=seed,
+        inputs={"variables": variables, "correlation": correlation, "analysis": asdict(settings)},
+        warnings=tuple(warnings),
+    )
+
+
+def _gap(check: Check, tally: Tally) -> int:
+    """1 if the check finds more probability than sampling, beyond what their errors allow; −1 if less; else 0."""
+    if not tally.total:
+        return 0
+    if check.probability is None:
+        bound = check.result.pf_upper_bound
+        return -1 if bound is not None and tally.probability > 3 * bound else 0
+    log_ratio = math.log(check.probability / tally.probability)
+    return int(np.sign(log_ratio)) if abs(log_ratio) > 4 * math.hypot(check.cov, tally.cov) else 0
+
+
+def _refuse_undefined_design_point(space: StandardSpace, form: FormResult) -> None:
+    if form.design_points and space.nearest_undefined is not None:
+        nearest = np.array(form.design_points[0].standard)
+        if np.linalg.norm(space.nearest_undefined) < np.linalg.norm(nearest) + 0.01:
+            raise space.undefined_error()
+
+
+def _undefined_warnings(space: StandardSpace, check: Check, tally: Tally) -> list[str]:
+    if space.nearest_undefined is None:
+        return []
+    if tally.total:
+        material = max(tally.undefined / tally.n, check.undefined) > _UNDEFINED_SHARE * tally.probability
+    else:
+        material = check.undefined > 0 or (len(check.witnesses) > 0 and not np.isfinite(space.raw(check.witnesses)).all())
+    if material:
+        raise space.undefined_error()
+    # Exploration goes absurdly far out; only points that could carry probability deserve a word.
+    if tally.undefined > 1e-6 * tally.probability * tally.n:
+        return [f"The limit state is not finite at {space.undefined_point()}. Such points are rare, and count as failure."]
+    return []
+
+
+def form_cause(form: FormResult) -> str:
+    regions = len(distinct_points(form))
+    if regions > 1:
+        return f"failure has {regions} design points, and FORM's β counts only the nearest"
+    return "the limit-state surface is not flat around the design point"
+
+
+def _judge(
+    form: FormResult, sampling: SamplingResult, tally: Tally, check: Check, settings: Settings
+) -> tuple[CrossCheck, SamplingResult | None]:
+    def unreliable(reason: str) -> tuple[CrossCheck, None]:
+        return CrossCheck(verdict="unreliable", reason=reason, tolerance=settings.tolerance), None
+
+    name, best, note = check.result.method, sampling, ""
+    if sampling.status != OK:
+        if check.cov > USABLE_COV:
+            return unreliable(f"{sampling.reason} {form.reason} {check.result.reason}".replace("  ", " ").strip())
+        best, note = check.result, f"Importance sampling failed, so β is that of {name}."
+    elif _gap(check, tally) > 0:
+        return unreliable(f"The check by {name} gives pf = {check.result.pf:.2e}, which importance sampling does not find.")
+    if form.beta is None:
+        if check.probability is None or _gap(check, tally):
+            return unreliable(f"FORM failed, and {name} does not confirm importance sampling. {form.reason}")
+        note = f"FORM gave no result; {name} confirms the sampled β. {form.reason}"
+    verdict = compare({} if form.beta is None else {"form": form.beta}, best, settings.tolerance, {"form": form_cause(form)}, note)
+    if sampling.status == OK and _gap(check, tally) < 0:
+        # An unbiased estimate with a small error cannot be far too high, so it is the check that missed something.
+        reason = f"The check by {name} finds less probability than importance sampling, and so does not confirm it."
+        verdict = replace(verdict, verdict="disagree", reason=f"{verdict.reason} {reason}")
+    return verdict, best

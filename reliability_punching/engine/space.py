@@ -1,0 +1,100 @@
+"""The limit state in standard normal space, with a count of calls, and OpenTURNS' global state kept apart."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import openturns as ot
+
+from ..arrays import Array
+from ..errors import InputError
+from .problem import Problem
+
+_GLOBAL_STATE = threading.RLock()
+
+
+@contextmanager
+def seeded_openturns(seed: int) -> Iterator[None]:
+    """Seed and silence OpenTURNS, then put the caller's generator and log back as they were."""
+    with _GLOBAL_STATE:
+        state, flags = ot.RandomGenerator.GetState(), ot.Log.Flags()
+        ot.RandomGenerator.SetSeed(int(np.random.SeedSequence(seed).generate_state(1)[0]))
+        ot.Log.Show(ot.Log.NONE)
+        try:
+            yield
+        finally:
+            ot.RandomGenerator.SetState(state)
+            ot.Log.Show(flags)
+
+
+class StandardSpace:
+    """g(u), scaled to be of order one. A value that is not finite counts as failure, and its point is kept."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.dimension = problem.dimension
+        self.calls = 0
+        self.nearest_undefined: Array | None = None
+        self.error: InputError | None = None
+        """An error of the user's function, which OpenTURNS would otherwise turn into a failed solver."""
+        self._scale = 1.0
+        axes = np.eye(self.dimension)
+        near = self.raw(np.vstack([np.zeros(self.dimension), axes, -axes]))
+        if not np.isfinite(near[0]):
+            raise self.undefined_error()
+        changes = np.abs(near[np.isfinite(near)] - near[0])
+        self._scale = float(changes.max() or abs(near[0]) or 1.0)
+        self.at_origin = float(near[0] / self._scale)
+
+    def raw(self, u: Array) -> Array:
+        self.calls += len(u)
+        try:
+            margin = self.problem.evaluate(self.problem.physical(u)) / self._scale
+        except InputError as error:
+            self.error = error
+            raise
+        undefined = u[~np.isfinite(margin)]
+        if len(undefined):
+            if self.nearest_undefined is not None:
+                undefined = np.vstack([undefined, self.nearest_undefined])
+            self.nearest_undefined = undefined[np.argmin(np.sum(undefined**2, axis=1))]
+        return margin
+
+    def __call__(self, u: Array) -> Array:
+        margin = self.raw(u)
+        return np.where(np.isfinite(margin), margin, -1.0)
+
+    def gradient(self, u: Array, step: float = 1e-5) -> Array:
+        steps = step * np.eye(self.dimension)
+        values = self(np.vstack([u + steps, u - steps]))
+        return (values[: self.dimension] - values[self.dimension :]) / (2 * step)
+
+    def values_at(self, u: Array) -> dict[str, float]:
+        return {name: float(value[0]) for name, value in self.problem.physical(u[None]).items()}
+
+    def undefined_point(self) -> str:
+        assert self.nearest_undefined is not None
+        return ", ".join(f"{name} = {value:.4g}" for name, value in self.values_at(self.nearest_undefined).items())
+
+    def undefined_error(self) -> InputError:
+        return InputError(
+            f"The limit state is not finite at {self.undefined_point()}, and such points are likely enough to change "
+            "the result. Use a distribution that cannot reach there, such as a lognormal, or define g there."
+        )
+
+    def event(self, factor: float = 1.0) -> Any:
+        """The OpenTURNS event factor·g(U) < 0."""
+        function = ot.PythonFunction(
+            self.dimension,
+            1,
+            func_sample=lambda sample: factor * self(np.array(sample))[:, None],
+            gradient=lambda point: (factor * self.gradient(np.array(point))[:, None]).tolist(),
+        )
+        margin = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(self.dimension)))
+        return ot.ThresholdEvent(margin, ot.Less(), 0.0)
+
+    def raise_users_error(self) -> None:
+        if self.error is not None:
+            raise self.error

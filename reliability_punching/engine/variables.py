@@ -1,0 +1,175 @@
+"""Random variables, and their maps from the standard normal."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Values, is_number
+from ..errors import InputError, unknown
+from . import normal
+
+CLOSED_FORM = ("normal", "lognormal", "gumbel", "uniform", "exponential", "constant")
+DISTRIBUTIONS = (*CLOSED_FORM, "gamma", "weibull")
+POSITIVE = ("lognormal", "gamma", "weibull")
+GUMBEL_SCALE = math.sqrt(6) / math.pi
+_SMALLEST = 1e-300
+
+
+def log_std(cov: Values) -> Values:
+    """Standard deviation of the logarithm of a lognormal variable."""
+    return np.sqrt(np.log1p(cov**2))
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """A distribution by its mean and standard deviation, which may be arrays over many cases.
+
+    `kind` is a name, or an OpenTURNS distribution that is shifted and scaled to these moments.
+    """
+
+    kind: Any
+    mean: Values
+    std: Values
+
+    @property
+    def is_constant(self) -> bool:
+        return not np.any(self.std)
+
+    @property
+    def has_closed_form(self) -> bool:
+        return isinstance(self.kind, str) and self.kind in CLOSED_FORM
+
+    @property
+    def name(self) -> str:
+        return self.kind if isinstance(self.kind, str) else str(self.kind)
+
+    def from_standard(self, z: Values, cdf: Callable[[Array], Array] = normal.cdf) -> Values:
+        """The value that has the same probability as the standard normal `z`."""
+        if not self.has_closed_form:
+            return self._quantile(np.asarray(z, dtype=float))
+        if self.kind == "lognormal":
+            sigma = log_std(self.std / self.mean)
+            return np.exp(sigma * z + (np.log(self.mean) - sigma**2 / 2))
+        if self.kind == "gumbel":
+            z = -GUMBEL_SCALE * (np.log(_minus_log_cdf(z, cdf)) + np.euler_gamma)
+        elif self.kind == "exponential":
+            z = _minus_log_cdf(-z, cdf) - 1
+        elif self.kind == "uniform":
+            z = math.sqrt(3) * (2 * cdf(z) - 1)
+        return self.mean + self.std * z
+
+    def to_openturns(self) -> Any:
+        import openturns as ot
+
+        mean, std = float(self.mean), float(self.std)
+        if std == 0:
+            return ot.Dirac(mean)
+        if not isinstance(self.kind, str):
+            own_mean, own_std = self.kind.getMean()[0], self.kind.getStandardDeviation()[0]
+            return self.kind if (own_mean, own_std) == (mean, std) else (self.kind - own_mean) * (std / own_std) + mean
+        makers: dict[str, Callable[[], Any]] = {
+            "normal": lambda: ot.Normal(mean, std),
+            "lognormal": lambda: ot.LogNormalMuSigma(mean, std, 0.0).getDistribution(),
+            "gumbel": lambda: ot.GumbelMuSigma(mean, std).getDistribution(),
+            "uniform": lambda: ot.Uniform(mean - math.sqrt(3) * std, mean + math.sqrt(3) * std),
+            "exponential": lambda: ot.Exponential(1 / std, mean - std),
+            "gamma": lambda: ot.GammaMuSigma(mean, std, 0.0).getDistribution(),
+            "weibull": lambda: ot.WeibullMinMuSigma(mean, std, 0.0).getDistribution(),
+        }
+        return makers[self.kind]()
+
+    def _quantile(self, z: Array) -> Array:
+        distribution = self.to_openturns() if isinstance(self.kind, str) else self.kind
+        # Each tail is taken from its own end, where probabilities keep their digits.
+        flat, tail = z.ravel(), np.maximum(normal.cdf(-np.abs(z.ravel())), _SMALLEST)
+        values = np.empty(flat.size)
+        for upper in (False, True):
+            side = (flat > 0) == upper
+            if side.any():
+                values[side] = np.asarray(distribution.computeQuantile(tail[side], upper)).ravel()
+        scale = self.std / distribution.getStandardDeviation()[0]
+        return np.reshape(self.mean + scale * (values - distribution.getMean()[0]), z.shape)
+
+
+def _minus_log_cdf(z: Values, cdf: Callable[[Array], Array]) -> Values:
+    tail = np.maximum(cdf(-np.abs(z)), _SMALLEST)
+    return -np.where(z > 0, np.log1p(-tail), np.log(tail))
+
+
+@dataclass(frozen=True, init=False)
+class Variable:
+    """A random variable: a distribution's name with `mean` and `std` or `cov`, or any OpenTURNS distribution.
+
+    The moments are those of the variable itself. A Gumbel is for maxima, a uniform spans mean ± √3 std, and an
+    exponential starts at mean − std.
+    """
+
+    distribution: Any
+    mean: float
+    std: float
+
+    def __init__(
+        self, distribution: Any, mean: float | None = None, std: float | None = None, cov: float | None = None
+    ) -> None:
+        if isinstance(distribution, str):
+            distribution = distribution.strip().lower()
+            mean, std = _named_moments(distribution, mean, std, cov)
+        elif any(moment is not None for moment in (mean, std, cov)):
+            raise InputError("An OpenTURNS distribution has its own moments: leave out mean, std and cov.")
+        else:
+            mean, std = _openturns_moments(distribution)
+        for name, value in (("distribution", distribution), ("mean", mean), ("std", std)):
+            object.__setattr__(self, name, value)
+
+    @property
+    def marginal(self) -> Marginal:
+        return Marginal(self.distribution if self.std else "constant", self.mean, self.std)
+
+    def quantile(self, probability: float) -> float:
+        if not 0 < probability < 1:
+            raise InputError(f"A fractile needs a probability between 0 and 1, not {probability}.")
+        return float(self.marginal.from_standard(np.asarray(-normal.beta_of(probability))))
+
+    def to_openturns(self) -> Any:
+        return self.marginal.to_openturns()
+
+
+def _named_moments(name: str, mean: float | None, std: float | None, cov: float | None) -> tuple[float, float]:
+    if name not in DISTRIBUTIONS:
+        raise unknown("distribution", name, DISTRIBUTIONS)
+    for label, value in (("mean", mean), ("std", std), ("cov", cov)):
+        if value is not None and not (is_number(value) and math.isfinite(value)):
+            raise InputError(f"The {label} of a {name} variable must be a finite number, not {value!r}.")
+    if mean is None:
+        raise InputError(f"A {name} variable needs a mean.")
+    if name == "constant":
+        if std or cov:
+            raise InputError("A constant has no scatter: leave out std and cov.")
+        return float(mean), 0.0
+    if std is None and cov is None and name == "exponential":
+        std = mean
+    if std is not None and cov is None:
+        spread = std
+    elif cov is not None and std is None:
+        if mean == 0:
+            raise InputError("A variable with mean 0 has no cov. Give std.")
+        spread = cov * abs(mean)
+    else:
+        raise InputError(f"A {name} variable needs one of std and cov.")
+    if spread < 0:
+        raise InputError(f"The std or cov of a {name} variable cannot be negative.")
+    if name in POSITIVE and mean <= 0:
+        raise InputError(f"A {name} variable needs a positive mean, not {mean:g}.")
+    return float(mean), float(spread)
+
+
+def _openturns_moments(distribution: Any) -> tuple[float, float]:
+    if not hasattr(distribution, "computeQuantile") or distribution.getDimension() != 1:
+        raise InputError(f"{distribution!r} is neither a distribution's name nor a one-dimensional OpenTURNS one.")
+    try:
+        return float(distribution.getMean()[0]), float(distribution.getStandardDeviation()[0])
+    except (RuntimeError, TypeError, ValueError) as error:
+        raise InputError(f"{distribution} has no finite mean and standard deviation. Truncate it.") from error
