@@ -137,6 +137,7 @@ MODELS = (
         validity=TESTED_RANGES | {"fc": (12, 120)},
         positions=POSITIONS,
         takes_reinforcement=True,
+        reinforcement_inputs=("phi_w", "cover"),
         eccentricity=_eccentricity,
         eccentricity_without_moments=True,
     ),

@@ -150,7 +150,10 @@ class Model:
     """The one failure mode without shear reinforcement."""
     shapes: tuple[str, ...] = ("square", "rectangular", "circular")
     positions: tuple[str, ...] = ("interior",)
+    design_only_inputs: tuple[str, ...] = ()
     takes_reinforcement: bool = False
+    reinforcement_inputs: tuple[str, ...] = ()
+    """Needed beside Asw, sr, fyw and outer."""
     eccentricity: Callable[[Calculation], Values | Modes] | None = None
     """The factor on the force that stands for moments, for all modes or for each."""
     eccentricity_without_moments: bool = False
@@ -163,14 +166,35 @@ class Model:
     tight_tolerances: bool = False
     """Whether the Belarusian and Russian construction tolerances apply."""
 
+    @property
+    def mean_inputs(self) -> tuple[str, ...]:
+        return tuple(name for name in self.inputs if name not in self.design_only_inputs)
+
+    @property
+    def partial_factor(self) -> float:
+        """The factor by which the design form reduces the concrete's resistance."""
+        for name, option in self.options.items():
+            if name.startswith("gamma") and name != "gamma_s":
+                return float(option.default)
+        reducing = self.options.get("phi") or self.options.get("c_rd_c")
+        return float(reducing.mean) / float(reducing.default) if reducing else 1.0
+
+    @property
+    def status_warning(self) -> str:
+        meaning = {"unconfirmed": "has not been checked against its source", "reconstructed": "fills gaps in its source"}
+        if self.status not in meaning:
+            return ""
+        return f"{self.id} is {self.status}: its formula {meaning[self.status]}. {self.note}".strip()
+
     def option_values(self, design: bool, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
         if not design:
             return {name: option.mean for name, option in self.options.items()}
         return {name: option.default for name, option in self.options.items()} | dict(changes or {})
 
-    def control_perimeter(self, column: Column, d: Values) -> Values:
-        offset = (self.control_offset or 0.0) * d
-        return column.squared(offset) if self.square_corners else column.rounded(offset)
+    def reinforcement_area(self, c: Calculation) -> Values:
+        """Asw = ρw sr u, with u this model's control perimeter."""
+        offset = (self.control_offset or 0.0) * c["d"]
+        return c["rho_w"] * c["sr"] * (c.column.squared(offset) if self.square_corners else c.column.rounded(offset))
 
     def resistances(self, calculation: Calculation) -> Modes:
         """The resistance of each mode in N; NaN where a size or a strength is not positive."""

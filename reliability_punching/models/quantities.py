@@ -77,6 +77,7 @@ QUANTITIES = {
     "V": Quantity("punching force", "kN", 2, 100_000),
 }
 
+DEFAULTS = {"fy": 500.0, "fyw": 500.0, "dg": 16.0, "cover": 25.0}
 SHAPES = ("square", "rectangular", "circular")
 POSITIONS = ("interior", "edge", "corner")
 REINFORCEMENT_KINDS = ("links", "studs")

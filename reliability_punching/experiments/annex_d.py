@@ -1,0 +1,92 @@
+"""The formulas of EN 1990 Annex D, D8, on arrays."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Array, Values, find_root
+from ..engine.normal import cdf
+from ..engine.variables import log_std
+
+ALPHA_R = 0.8
+K_CHARACTERISTIC, K_DESIGN = 1.64, 3.04
+MANY_TESTS = 100
+_Z_95, _Z_999 = 1.6448536269514722, 3.090232306167813
+_LARGEST_Z = 12.0
+
+
+def slope(measured: Array, predicted: Array) -> float:
+    """b, (D.7)."""
+    return float(measured @ predicted / (predicted @ predicted))
+
+
+def cov_of_log_variance(variance: Values) -> Values:
+    """Vδ from the variance of ln δ, (D.13)."""
+    return np.sqrt(np.expm1(variance))
+
+
+def student(degrees: int, z: float) -> float:
+    """Student's t with the probability of the standard normal `z`."""
+    import openturns as ot
+
+    return float(ot.DistFunc.qStudent(degrees, float(cdf(-z)), True))
+
+
+def k_n(n: int) -> float:
+    """Table D1, V unknown."""
+    return student(n - 1, _Z_95) * math.sqrt(1 + 1 / n)
+
+
+def k_dn(n: int) -> float:
+    """Table D2, V unknown."""
+    return student(n - 1, _Z_999) * math.sqrt(1 + 1 / n)
+
+
+def _log_fractile(v_rt: Values, v_delta: Values, k_variables: Values, k_model: Values) -> Values:
+    """ln(r/(b g(Xm))), (D.17) and (D.21).
+
+    With many tests, (D.20) and (D.22) apply k to the whole of Q, which `k_model` = None asks for.
+    """
+    q = log_std(np.hypot(v_rt, v_delta))
+    if k_model is None:
+        return -k_variables * q - q**2 / 2
+    return -(k_variables * log_std(v_rt) ** 2 + k_model * log_std(v_delta) ** 2) / q - q**2 / 2
+
+
+def fractile_factors(v_rt: Values, v_delta: Values, n: int | None) -> tuple[Values, Values]:
+    """rk and rd as shares of b g(Xm)."""
+    k_models = (k_n(n), k_dn(n)) if n is not None and n < MANY_TESTS else (None, None)
+    characteristic = np.exp(_log_fractile(v_rt, v_delta, K_CHARACTERISTIC, k_models[0]))
+    return characteristic, np.exp(_log_fractile(v_rt, v_delta, K_DESIGN, k_models[1]))
+
+
+def beta(margin: Values, v_r: Values) -> Values:
+    """The design-value formula solved for β. `margin` is b g(Xm)/Rd."""
+    q = log_std(v_r)
+    return (np.log(margin) - q**2 / 2) / (ALPHA_R * q)
+
+
+def beta_with_allowance(margin: Values, v_rt: Values, v_delta: Values, n: int | None) -> Values:
+    """The β at which rd equals Rd when few tests stand behind b and Vδ.
+
+    kd,n is tabled for β = 3.8 only. For another β it is the t-fractile whose normal equivalent is scaled by β/3.8.
+    """
+    plain = beta(margin, np.hypot(v_rt, v_delta))
+    if n is None or n >= MANY_TESTS:
+        return plain
+    grid, table = _student_table(n)
+
+    def excess(trial: Array) -> Values:
+        z = np.abs(trial) * _Z_999 * ALPHA_R / K_DESIGN
+        k_model = np.sign(trial) * np.sinh(np.interp(z, grid, table)) * math.sqrt(1 + 1 / n)
+        return np.arcsinh(_log_fractile(v_rt, v_delta, ALPHA_R * trial, k_model) + np.log(margin))
+
+    reach = _LARGEST_Z * K_DESIGN / (_Z_999 * ALPHA_R)
+    return find_root(excess, -reach, reach, tolerance=1e-9)
+
+
+@cache
+def _student_table(n: int) -> tuple[Array, Array]:
+    grid = np.linspace(0, _LARGEST_Z, 601)
+    return grid, np.arcsinh([student(n - 1, z) for z in grid])

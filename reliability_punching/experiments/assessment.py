@@ -1,0 +1,194 @@
+"""The Annex D assessment of models on a table of tests."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, is_number
+from ..errors import InputError
+from ..models.model import Model
+from ..models.quantities import QUANTITIES
+from ..models.registry import catalogue, find_model
+from ..records import NOT_IN_JSON, Record
+from ..tables.reader import Reading, ReadOptions, row_list
+from . import compatibility
+from .loading import load_specimens
+from .predictions import Predictions, given_pairs, missing_columns, predict
+from .screening import Screening, apply_screening, duplicates
+from .specimens import Assumption, Specimens
+from .statistics import FEWEST_TESTS, FitOptions, ModelFit, fit
+
+GIVEN = "table"
+"""Stands for the model of a table that holds its own predictions."""
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    row: int
+    id: str
+    reason: str
+    models: tuple[str, ...] = ()
+    """Empty where the test is left out for every model."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment(Record):
+    models: Mapping[str, ModelFit]
+    """Ranked by Vδ, the least scatter first."""
+    source: str
+    format: str
+    credit: str
+    tests: int
+    columns: tuple[Reading, ...]
+    unused_columns: tuple[str, ...]
+    screening: tuple[str, ...]
+    excluded: tuple[Exclusion, ...]
+    assumptions: tuple[Assumption, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    v_rt: float
+    seed: int
+    specimens: Specimens = field(metadata=NOT_IN_JSON, repr=False, compare=False)
+
+    def per_specimen(self) -> Any:
+        """A DataFrame with every row of the table: its values, each model's prediction, and any exclusion."""
+        import pandas as pd
+
+        tests = self.specimens
+        columns: dict[str, Any] = {"row": tests.table.rows}
+        for name, values in tests.columns.items():
+            unit = QUANTITIES[name].unit if name in QUANTITIES else "mm" if name == "span" else ""
+            columns[f"{name} [{unit}]" if unit else name] = values
+        for name, model_fit in self.models.items():
+            points = model_fit.points
+            predicted = "predicted" if name == GIVEN else "predicted [kN]"
+            ratios = points.measured / points.predicted
+            flags = np.where(np.isin(np.array(tests.table.rows)[points.positions], model_fit.outliers), "outlier", "")
+            for label, values in {predicted: points.predicted, "ratio": ratios, "mode": points.modes, "flag": flags}.items():
+                columns[f"{name} {label}"] = pd.Series(values, index=points.positions).reindex(range(tests.count))
+        reasons: dict[int, list[str]] = {}
+        for item in self.excluded:
+            reasons.setdefault(item.row, []).append(item.reason + (f" ({', '.join(item.models)})" if item.models else ""))
+        columns["excluded"] = ["; ".join(reasons.get(row, ())) for row in tests.table.rows]
+        return pd.DataFrame(columns)
+
+
+def assess(
+    tests: Any,
+    models: str | Model | Sequence[str | Model] | None = None,
+    *,
+    screening: Screening | None = None,
+    reading: ReadOptions | None = None,
+    regression: bool = False,
+    v_rt: float = 0.0,
+    gamma: float | None = None,
+    seed: int = 0,
+) -> Assessment:
+    """Assess `models` on a file or a DataFrame of tests; by default, every model that the table can serve.
+
+    `v_rt` is the scatter of the basic variables that rk, rd and γM allow for. `gamma` replaces each model's partial
+    factor in the count of unsafe predictions.
+    """
+    if not (is_number(v_rt) and 0 <= v_rt <= 1) or not (gamma is None or (is_number(gamma) and 0.5 <= gamma <= 5)):
+        raise InputError("v_rt must be a fraction from 0 to 1, and gamma a factor from 0.5 to 5.")
+    screening = screening or Screening()
+    asked = [find_model(item) for item in ([models] if isinstance(models, str | Model) else models or ())]
+    candidates = asked or list(catalogue().values())
+    own_inputs = [name for model in candidates for name in model.inputs if name not in QUANTITIES]
+    specimens, database = load_specimens(tests, reading or ReadOptions(), own_inputs, use_pairs=not asked)
+    apply_screening(specimens, screening, database)
+    notes, warnings = list(specimens.table.notes), []
+    if specimens.holds_pairs:
+        jobs = {GIVEN: (given_pairs(specimens), gamma or 1.5)}
+    else:
+        able = asked or [model for model in candidates if not missing_columns(model, specimens)] or candidates[:1]
+        jobs = {model.id: (predict(model, specimens), gamma or model.partial_factor) for model in able}
+        warnings += [model.status_warning for model in able if model.status_warning]
+        if unable := [f"{m.id} ({', '.join(missing_columns(m, specimens))})" for m in candidates if m not in able]:
+            notes.append(f"Not assessed, for want of columns: {'; '.join(unable)}.")
+    fits: dict[str, ModelFit] = {}
+    for name, (predictions, factor) in jobs.items():
+        positions = _usable(specimens, predictions, "outliers" in screening.drop)
+        if len(positions) >= FEWEST_TESTS:
+            warnings += _check_median(name, predictions, positions, specimens)
+            fits[name] = fit(specimens, predictions, positions, FitOptions(factor, v_rt, regression, seed))
+        elif asked or (not fits and name == list(jobs)[-1]):
+            raise _too_few(name, len(positions), specimens, predictions)
+        else:
+            notes.append(f"Not assessed, for want of usable tests: {name}.")
+    return Assessment(
+        models=dict(sorted(fits.items(), key=lambda item: item[1].v_delta)),
+        source=specimens.table.source,
+        format=specimens.table.format,
+        credit=specimens.credit,
+        tests=specimens.count,
+        columns=tuple(specimens.table.readings.values()),
+        unused_columns=tuple(specimens.table.unused_headers),
+        screening=tuple(specimens.screening),
+        excluded=_exclusions(specimens, {name: jobs[name][0] for name in fits}),
+        assumptions=tuple(specimens.assumptions),
+        notes=tuple(notes),
+        warnings=(*warnings, *_warnings(specimens, fits)),
+        v_rt=v_rt,
+        seed=seed,
+        specimens=specimens,
+    )
+
+
+def _usable(tests: Specimens, predictions: Predictions, drop_outliers: bool) -> Array:
+    usable = tests.kept
+    usable[list(predictions.reasons)] = False
+    positions = np.flatnonzero(usable)
+    if drop_outliers and len(positions):
+        flagged = compatibility.outliers(np.log(predictions.measured[positions] / predictions.predicted[positions]))
+        predictions.reasons.update(dict.fromkeys(positions[flagged].tolist(), "outlier, removed on request"))
+        return positions[~flagged]
+    return positions
+
+
+def _check_median(name: str, predictions: Predictions, positions: Array, tests: Specimens) -> list[str]:
+    median = float(np.median(predictions.measured[positions] / predictions.predicted[positions]))
+    read_as = ", ".join(f"{item.name} in {item.unit} ({item.how})" for item in tests.table.readings.values() if item.unit)
+    text = f"The median of test/prediction is {median:.3g} for {name}: a likely unit error."
+    if not 1 / 3 < median < 3:
+        raise InputError(f'{text} Read: {read_as or "no units"}. Give the right unit in the header, or like --column "V [MN]=V".')
+    return [] if 0.6 < median < 1.8 else [f"{text} Check how the columns were read."]
+
+
+def _too_few(name: str, count: int, tests: Specimens, predictions: Predictions) -> InputError:
+    rows: dict[str, list[int]] = {}
+    for position, reason in sorted((tests.reasons | predictions.reasons).items()):
+        rows.setdefault(reason, []).append(tests.table.rows[position])
+    commonest = sorted(rows.items(), key=lambda item: -len(item[1]))[:4]
+    why = "".join(f" Left out, {row_list(numbers, 4)}: {reason.rstrip('.')}." for reason, numbers in commonest)
+    return InputError(f"Only {count} of {tests.count} tests can be used for {name}; at least {FEWEST_TESTS} are needed.{why}")
+
+
+def _exclusions(tests: Specimens, predictions: Mapping[str, Predictions]) -> tuple[Exclusion, ...]:
+    models: dict[tuple[int, str], list[str]] = {item: [] for item in tests.reasons.items()}
+    for name, predicted in predictions.items():
+        for item in predicted.reasons.items():
+            models.setdefault(item, []).append(name)
+    ids = tests.text("id")
+    return tuple(
+        Exclusion(tests.table.rows[position], ids[position], reason, () if len(names) == len(predictions) else tuple(names))
+        for (position, reason), names in sorted(models.items())
+    )
+
+
+def _warnings(tests: Specimens, fits: Mapping[str, ModelFit]) -> list[str]:
+    found = []
+    if rows := tests.rows_of(duplicates(tests) > 0):
+        found.append(f"Same values as an earlier test, and kept (--drop duplicates): {row_list(rows)}.")
+    unusable = {position for name in tests.columns for position in tests.unreadable(name)} | set(tests.table.broken_rows)
+    if unusable:
+        found.append(f"Some cells could not be read: {row_list([tests.table.rows[i] for i in sorted(unusable)])}.")
+    if any(not item.by_series for item in fits.values()):
+        found.append("With fewer than 5 named series, intervals treat the tests as independent and may be too narrow.")
+    if any(len(item.modes) > 1 for item in fits.values()):
+        found.append("The tests fail in several modes. The overall figures pool them; β uses those of each mode.")
+    if len({item.n for item in fits.values()}) > 1:
+        found.append("The models are not all assessed on the same tests: compare n before you compare Vδ.")
+    return found

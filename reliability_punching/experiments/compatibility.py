@@ -1,0 +1,116 @@
+"""Annex D's check of compatibility: trends, subsets, outliers, and whether δ is lognormal in its lower tail."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Array
+from ..engine.normal import Z_95
+from .annex_d import cov_of_log_variance, slope, student
+
+FEWEST_TESTS = 8
+_OUTLIER_SCORE = 3.5  # Iglewicz and Hoaglin's limit for the modified z-score
+_SIMULATIONS, _LARGEST_SIMULATED = 2000, 500
+
+
+@dataclass(frozen=True)
+class Trend:
+    """ln δ against the logarithm of a variable: δ goes as the variable to the power `slope`."""
+
+    slope: float
+    interval: tuple[float, float]
+    p_value: float
+    significant: bool
+
+
+@dataclass(frozen=True)
+class Subset:
+    variable: str
+    low: float
+    high: float
+    n: int
+    mean: float
+    b: float
+    v_delta: float
+
+
+@dataclass(frozen=True)
+class Lognormality:
+    statistic: float
+    """Anderson and Darling's, weighted to the lower tail."""
+    p_value: float
+    rejected: bool
+    observed_fractile: float
+    """5 % fractile of test/prediction."""
+    fitted_fractile: float
+
+
+def trend(logs: Array, variable: Array, series: Array) -> Trend | None:
+    """The standard error is a jackknife over series, since tests of one series share their errors."""
+    from scipy.special import stdtr
+
+    known = variable > 0
+    x, y, labels = np.log(variable[known]), logs[known], np.unique(series[known], return_inverse=True)[1]
+    if len(x) < FEWEST_TESTS or labels.max() < 2:
+        return None
+    x = x - x.mean()
+    sums = np.column_stack([np.bincount(labels, weights=term) for term in (np.ones(len(x)), x, y, x * x, x * y)])
+    n, sx, sy, sxx, sxy = np.vstack([sums.sum(axis=0), sums.sum(axis=0) - sums]).T
+    spread = sxx - sx**2 / n
+    if spread.min() < 1e-9:
+        return None
+    slopes, degrees = (sxy - sx * sy / n) / spread, len(sums) - 1
+    error = max(float(np.sqrt(degrees / len(sums) * np.sum((slopes[1:] - slopes[0]) ** 2))), 1e-12)
+    estimate, half = float(slopes[0]), student(degrees, Z_95) * error
+    p_value = float(2 * stdtr(degrees, -abs(estimate) / error))
+    return Trend(estimate, (estimate - half, estimate + half), p_value, p_value < 0.05)
+
+
+def subsets(measured: Array, predicted: Array, variables: Mapping[str, Array]) -> tuple[Subset, ...]:
+    """The statistics in the lower, middle and upper third of each variable."""
+    found = []
+    for name, values in variables.items():
+        known = np.isfinite(values)
+        if known.sum() < 2 * FEWEST_TESTS or np.ptp(values[known]) == 0:
+            continue
+        thirds = np.searchsorted(np.quantile(values[known], (1 / 3, 2 / 3)), values)
+        for part in (known & (thirds == third) for third in range(3)):
+            if part.sum() >= 3:
+                ratios, inside = measured[part] / predicted[part], values[part]
+                v_delta = float(cov_of_log_variance(np.var(np.log(ratios), ddof=1)))
+                b = slope(measured[part], predicted[part])
+                found.append(Subset(name, float(inside.min()), float(inside.max()), len(ratios), float(ratios.mean()), b, v_delta))
+    return tuple(found)
+
+
+def outliers(logs: Array) -> Array:
+    deviations = np.abs(logs - np.median(logs))
+    scale = 1.4826 * np.median(deviations)
+    flagged: Array = (deviations > _OUTLIER_SCORE * scale) & (scale > 1e-9) & (len(logs) >= FEWEST_TESTS)
+    return flagged
+
+
+def lognormality(logs: Array) -> Lognormality | None:
+    if len(logs) < FEWEST_TESTS:
+        return None
+    statistic = float(_lower_tail_statistic(logs))
+    p_value = float((1 + np.sum(_null_distribution(min(len(logs), _LARGEST_SIMULATED)) >= statistic)) / (1 + _SIMULATIONS))
+    fitted = float(np.exp(logs.mean() - 1.645 * logs.std(ddof=1)))
+    return Lognormality(statistic, p_value, p_value < 0.05, float(np.exp(np.quantile(logs, 0.05))), fitted)
+
+
+def _lower_tail_statistic(samples: Array) -> Array:
+    """AL² of Sinclair, Spurr and Ahmad, along the last axis, with the mean and the variance estimated."""
+    from scipy.special import log_ndtr, ndtr
+
+    n = samples.shape[-1]
+    z = (np.sort(samples) - samples.mean(axis=-1, keepdims=True)) / samples.std(axis=-1, ddof=1, keepdims=True)
+    statistic: Array = -1.5 * n + 2 * ndtr(z).sum(axis=-1) - log_ndtr(z) @ ((2 * np.arange(1, n + 1) - 1) / n)
+    return statistic
+
+
+@cache
+def _null_distribution(n: int) -> Array:
+    return _lower_tail_statistic(np.random.default_rng(0).standard_normal((_SIMULATIONS, n)))

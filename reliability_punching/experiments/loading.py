@@ -1,0 +1,130 @@
+"""From a file to specimens: units checked against what slabs are like, and columns derived from others."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..models.quantities import QUANTITIES
+from ..tables.headers import Field, Schema
+from ..tables.reader import ReadOptions, read_table, row_list
+from ..tables.units import FACTORS, split_header, unit_key
+from .databases import Database, recognise
+from .specimens import Specimens
+from .vocabulary import TEST_FIELDS, shape_of
+
+# One test may lie anywhere in a quantity's plausible range, but the middle of a table lies here.
+_TYPICAL_MEDIAN = {"fc": (9.0, 200.0), "rho": (0.001, 0.06), "rho_w": (0.0003, 0.06), "dg": (2.5, 100.0)}
+
+
+def load_specimens(source: Any, options: ReadOptions, own_inputs: Iterable[str], use_pairs: bool) -> tuple[Specimens, Database | None]:
+    """`own_inputs` are the inputs of users' models that are not known quantities."""
+    fields = TEST_FIELDS | {name: Field("any") for name in own_inputs}
+    general = Schema(fields, options.columns)
+
+    def schema_for(headers: Sequence[str]) -> Schema:
+        database = recognise(headers)
+        if database is None:
+            return general
+        chosen = {split_header(side)[0] for pair in options.columns.items() for side in pair}
+        known = {name: header for name, header in database.columns.items() if split_header(name)[0] not in chosen}
+        # Only the listed columns are read: the others have names that mean something else here.
+        listed = {split_header(name)[0] for name in database.columns} | chosen
+        wanted = {name: Field(item.unit) for name, item in (fields | dict(database.extra_fields)).items() if name in listed}
+        return Schema(wanted, known | dict(options.columns))
+
+    table = read_table(source, schema_for, options)
+    database = recognise(table.headers)
+    tests = Specimens(table, database.credit if database else "")
+    tests.holds_pairs = use_pairs and "rt" in table.columns and ("re" in table.columns or "V" in table.columns)
+    tests.reasons.update(table.broken_rows)
+    if database:
+        for name, reading in table.readings.items():
+            if reading.how == "as you gave it" and reading.header in database.columns.values():
+                table.readings[name] = replace(reading, how="known for this database")
+        database.mend(tests)
+    for name in ("Asw", "rho_w"):
+        if name in tests.columns:
+            tests.columns[name][tests.columns[name] == 0] = np.nan
+    if tests.holds_pairs:
+        _align_pairs(tests)
+    for name in [name for name in tests.columns if name in QUANTITIES and not (tests.holds_pairs and name == "V")]:
+        _check_unit(tests, name)
+    _derive(tests)
+    if "lc" in tests.columns and not tests.holds_pairs:
+        _read_shapes(tests)
+    return tests, database
+
+
+def _check_unit(tests: Specimens, name: str) -> None:
+    values, reading, quantity = tests.columns[name], tests.table.readings[name], QUANTITIES[name]
+    known = values[values > 0] if quantity.low >= 0 else values[np.isfinite(values)]
+    if not len(known):
+        return
+    if quantity.unit == "fraction" and reading.how == "assumed":
+        too_large = np.mean(known > quantity.high)
+        if too_large >= 0.9:
+            tests.columns[name], known = values / 100, known / 100
+            tests.table.readings[name] = replace(reading, unit="%", how="inferred: too large for a fraction")
+        elif too_large > 0.1:
+            raise InputError(
+                f"The column '{reading.header}' has no unit, and its values fit neither per cent nor a fraction. "
+                f'Settle it with --column "{name} [%]={reading.header}" or "{name} [fraction]={reading.header}".'
+            )
+    low, high = _TYPICAL_MEDIAN.get(name, (quantity.low, quantity.high))
+    median = float(np.median(known))
+    if low <= median <= high:
+        return
+    raw = median / FACTORS[quantity.unit].get(unit_key(reading.unit), 1.0)
+    fitting = {factor: unit for unit, factor in reversed(FACTORS[quantity.unit].items()) if low <= raw * factor <= high}
+    raise InputError(
+        f"The column '{reading.header}' was read in {tests.table.readings[name].unit} ({reading.how}), which makes the "
+        f"median {name} {median:.4g}{quantity.suffix}: a likely unit error. Give its unit in the header, or with "
+        f'--column "{name} [UNIT]={reading.header}". Units that would fit: {", ".join(reversed(fitting.values())) or "none"}.'
+    )
+
+
+def _align_pairs(tests: Specimens) -> None:
+    """re and rt may be of any kind, but must share a unit."""
+    readings = tests.table.readings
+    if "re" not in tests.columns:
+        readings["re"] = readings["V"] if readings["V"].how != "assumed" else replace(readings["V"], unit="")
+        tests.columns["re"] = tests.columns["V"] / FACTORS["kN"][unit_key(readings["V"].unit)]
+        tests.table.unreadable["re"] = tests.table.unreadable["V"]
+    measured, predicted = unit_key(readings["re"].unit), unit_key(readings["rt"].unit)
+    if measured == predicted or not (measured and predicted):
+        return
+    factors = next((table for table in FACTORS.values() if measured in table and predicted in table), None)
+    if factors is None:
+        raise InputError(f"re is in {readings['re'].unit} and rt in {readings['rt'].unit}. Give both in one unit.")
+    tests.columns["rt"] = tests.columns["rt"] * factors[predicted] / factors[measured]
+
+
+def _derive(tests: Specimens) -> None:
+    with np.errstate(all="ignore"):
+        derived = {"rs": tests.number("span") / 2, "rho": tests.number("As") / (1000 * tests.number("d"))}
+    for name, values in derived.items():
+        if np.isfinite(values).any():
+            tests.columns[name] = np.where(np.isnan(tests.number(name)), values, tests.number(name))
+
+
+def _read_shapes(tests: Specimens) -> None:
+    words, first, second = tests.text("shape"), tests.columns["lc"], tests.number("lc2")
+    has_two_sides = (second > 0) & ~np.isclose(first, second, rtol=1e-6)
+    meanings = {word: shape_of(word) or "" for word in set(words)}
+    shapes = np.array([meanings[word] for word in words], dtype=object)
+    unclear = (words != "") & (shapes == "")
+    letter_r = np.isin(words, ("r", "R"))
+    if letter_r.any() and not (second[letter_r] > 0).any():
+        unclear |= letter_r
+    if unclear.any():
+        raise InputError(
+            f"The shape '{words[unclear][0]}' ({row_list(tests.rows_of(unclear))}) is not clear. "
+            "Write square, rectangular (with lc2) or circular."
+        )
+    shapes[words == ""] = np.where(has_two_sides, "rectangular", "square")[words == ""]
+    tests.assume(words == "", "no shape is given; square is assumed, or rectangular where lc2 differs from lc")
+    tests.exclude(has_two_sides & (shapes != "rectangular"), "lc2 differs from lc, but the column is not rectangular")
+    tests.columns["shape"] = shapes

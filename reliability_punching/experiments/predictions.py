@@ -1,0 +1,113 @@
+"""A model's mean form on every test that it can serve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, unknown
+from ..models.model import Calculation, Model, governing, least
+from ..models.quantities import DEFAULTS, QUANTITIES, REINFORCEMENT_KINDS
+from .specimens import Specimens
+
+
+@dataclass(frozen=True)
+class Predictions:
+    measured: Array
+    predicted: Array
+    modes: Array
+    reasons: dict[int, str]
+    """Why a test that the screening kept is of no use to this model, by position."""
+
+
+def missing_columns(model: Model, tests: Specimens) -> list[str]:
+    return [name for name in ("V", *model.mean_inputs) if name not in tests.columns and name != "dg"]
+
+
+def given_pairs(tests: Specimens) -> Predictions:
+    reasons: dict[int, str] = {}
+    for name in ("re", "rt"):
+        _note_unusable(tests, name, tests.columns[name], tests.kept, reasons)
+    return Predictions(tests.columns["re"], tests.columns["rt"], np.full(tests.count, "given", dtype=object), reasons)
+
+
+def _note_unusable(tests: Specimens, name: str, values: Array, needed: Array, reasons: dict[int, str]) -> None:
+    quantity = QUANTITIES.get(name)
+    usable = quantity.plausible(values) if quantity else values > 0
+    for position in np.flatnonzero(needed & ~usable).tolist():
+        value = values[position]
+        if np.isnan(value):
+            reasons.setdefault(position, tests.unreadable(name).get(position, f"{name} is missing"))
+        else:
+            reasons.setdefault(position, quantity.complaint(name, value) if quantity else f"{name} is not positive")
+
+
+def _with_default(tests: Specimens, name: str, needed: Array) -> Array:
+    """A blank takes the default; a cell that cannot be read does not."""
+    values = tests.number(name)
+    blank = np.isnan(values)
+    blank[list(tests.unreadable(name))] = False
+    tests.assume(blank & needed, f"{name} is missing; {DEFAULTS[name]:g} mm is assumed by the models that need it")
+    return np.where(blank, DEFAULTS[name], values)
+
+
+def predict(model: Model, tests: Specimens) -> Predictions:
+    if absent := missing_columns(model, tests):
+        raise InputError(
+            f"{model.id} needs {', '.join(absent)}, which {tests.table.source} does not have. Name a column with "
+            f'--column "{absent[0]}=HEADER". Not recognised: {", ".join(tests.table.unused_headers) or "nothing"}.'
+            + (" To assess the table's own re and rt, name no model." if "rt" in tests.columns else "")
+        )
+    kept, shapes, reasons = tests.kept, tests.text("shape"), dict[int, str]()
+    reinforced = ~np.isnan(tests.number("Asw")) | ~np.isnan(tests.number("rho_w"))
+    reinforced[[*tests.unreadable("Asw"), *tests.unreadable("rho_w")]] = True
+    shapes = np.where(shapes == "", "square", shapes)
+    for position in np.flatnonzero(kept & ~np.isin(shapes, model.shapes)).tolist():
+        reasons[position] = f"the model does not cover a {shapes[position]} column"
+    if not model.takes_reinforcement:
+        reasons |= dict.fromkeys(np.flatnonzero(kept & reinforced).tolist(), "the model has no shear reinforcement")
+    if "sigma_cp" not in model.optional_inputs:
+        stressed = kept & (np.nan_to_num(tests.number("sigma_cp")) != 0)
+        reasons |= dict.fromkeys(np.flatnonzero(stressed).tolist(), "the model has no in-plane stress")
+    needs = dict.fromkeys(("V", *model.mean_inputs), kept) | {"lc2": kept & (shapes == "rectangular")}
+    if model.takes_reinforcement:
+        by_ratio = np.isnan(tests.number("Asw")) & ~np.isnan(tests.number("rho_w"))
+        needs |= dict.fromkeys(("sr", "fyw", "outer", *model.reinforcement_inputs), kept & reinforced)
+        needs |= {"Asw": kept & reinforced & ~by_ratio, "rho_w": kept & by_ratio}
+    optional = [name for name in model.optional_inputs if name in tests.columns]
+    for name in optional:
+        needs[name] = kept & ~np.isnan(tests.columns[name])
+        needs[name][list(tests.unreadable(name))] = True
+        tests.assume(~needs[name], f"{name} is missing; the models do without it")
+    values = {}
+    for name, needed in needs.items():
+        values[name] = _with_default(tests, name, needed) if name in ("dg", "cover") else tests.number(name)
+        _note_unusable(tests, name, values[name], needed & kept, reasons)
+    usable = kept.copy()
+    usable[list(reasons)] = False
+    predicted, modes = np.full(tests.count, np.nan), np.full(tests.count, "", dtype=object)
+    kinds = _kinds(tests, reinforced & usable)
+    # A formula takes one shape and one set of inputs at a time.
+    groups: dict[tuple[object, ...], list[int]] = {}
+    for position in np.flatnonzero(usable).tolist():
+        present = tuple(name for name, needed in needs.items() if needed[position])
+        groups.setdefault((shapes[position], kinds[position], present), []).append(position)
+    for positions in groups.values():
+        first = positions[0]
+        inputs = {name: values[name][positions] for name, needed in needs.items() if needed[first]}
+        calculation = Calculation(inputs, model.option_values(design=False), False, shapes[first], kind=kinds[first])
+        if "rho_w" in inputs:
+            inputs["Asw"] = model.reinforcement_area(calculation)
+        resistances = model.resistances(calculation)
+        predicted[positions], modes[positions] = least(resistances) / 1000, governing(resistances)
+    reasons |= dict.fromkeys(np.flatnonzero(usable & ~(predicted > 0)).tolist(), "the model gives no resistance")
+    return Predictions(tests.columns["V"], predicted, modes, reasons)
+
+
+def _kinds(tests: Specimens, reinforced: Array) -> list[str]:
+    kinds = [str(kind).casefold() for kind in tests.text("kind")]
+    for position in np.flatnonzero(reinforced):
+        if kinds[position] not in ("", *REINFORCEMENT_KINDS):
+            raise unknown(f"kind of shear reinforcement in row {tests.table.rows[position]}", kinds[position], REINFORCEMENT_KINDS)
+    tests.assume(reinforced & (tests.text("kind") == ""), "the kind of shear reinforcement is missing; links are assumed")
+    return [kind if kind in REINFORCEMENT_KINDS else "links" for kind in kinds]

@@ -1,0 +1,52 @@
+"""Intervals for b and Vδ by a bootstrap over test series, since slabs of one laboratory are not independent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..engine.normal import Z_95
+from .annex_d import cov_of_log_variance, student
+
+FEWEST_SERIES = 5
+_REPLICATES = 1000
+
+
+@dataclass(frozen=True)
+class Replicates:
+    b: Array
+    v_delta: Array
+    series: int
+
+    def half_width(self, statistic: Array) -> float:
+        """Half the 95 % interval of a statistic of the replicates.
+
+        Percentiles of a bootstrap over few series are too narrow, so its standard error is used with Student's t.
+        """
+        return student(self.series - 1, Z_95) * float(np.std(statistic) * np.sqrt(self.series / (self.series - 1)))
+
+    def interval(self, estimate: float, statistic: Array) -> tuple[float, float]:
+        factor = float(np.exp(self.half_width(np.log(statistic))))
+        return estimate / factor, estimate * factor
+
+
+def series_labels(authors: Array) -> tuple[Array, bool]:
+    """A number for each test's series, and whether those are real series or each test stands alone."""
+    names = np.array([author.casefold() or f"\0{position}" for position, author in enumerate(authors)], dtype=object)
+    labels = np.unique(names, return_inverse=True)[1]
+    if labels.max() + 1 < FEWEST_SERIES or not any(authors):
+        return np.arange(len(authors)), False
+    return labels, True
+
+
+def bootstrap(measured: Array, predicted: Array, series: Array, seed: int) -> Replicates:
+    logs = np.log(measured / predicted)
+    logs -= logs.mean()
+    terms = (measured * predicted, predicted**2, np.ones(len(logs)), logs, logs**2)
+    by_series = np.column_stack([np.bincount(series, weights=term) for term in terms])
+    rng, count = np.random.default_rng(seed), len(by_series)
+    sums = np.array([np.bincount(rng.integers(count, size=count), minlength=count) @ by_series for _ in range(_REPLICATES)])
+    products, squares, n, first, second = sums.T
+    # A replicate that drew one test only has no scatter; the floor keeps its logarithm finite.
+    variance = np.maximum((second - first**2 / n) / (n - 1), 1e-4 * np.var(logs))
+    return Replicates(products / squares, cov_of_log_variance(variance), count)

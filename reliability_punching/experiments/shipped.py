@@ -1,0 +1,27 @@
+"""Model uncertainty fitted on the public databases. Only the figures are shipped; the tests carry no licence."""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..models.model import Statistics
+
+FILE = Path(__file__).with_name("shipped.json")
+SOURCES = ("siburg", "aci445")
+
+
+@cache
+def _figures() -> dict[str, Any]:
+    figures: dict[str, Any] = json.loads(FILE.read_text(encoding="utf-8"))
+    return figures
+
+
+def shipped_statistics(source: str, model_id: str) -> Statistics | None:
+    database = _figures()[source]
+    figures = database["models"].get(model_id)
+    if figures is None:
+        return None
+    ranges = {name: (low, high) for name, (low, high) in figures["ranges"].items()}
+    credit = f"{database['credit']}, screened to {'; '.join(database['screening'])}"
+    return Statistics(figures["b"], figures["v_delta"], figures["n"], credit, ranges)

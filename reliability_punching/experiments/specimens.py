@@ -1,0 +1,62 @@
+"""A table of tests in our names and units, with every exclusion and assumption on record by row."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..tables.reader import Table
+
+
+@dataclass(frozen=True)
+class Assumption:
+    text: str
+    rows: tuple[int, ...]
+
+
+@dataclass
+class Specimens:
+    table: Table
+    credit: str = ""
+    holds_pairs: bool = False
+    """Whether the table's own predictions rt are assessed, in place of a model's."""
+    screening: list[str] = field(default_factory=list)
+    reasons: dict[int, str] = field(default_factory=dict)
+    """The first reason to exclude each excluded test, by its position."""
+    assumptions: list[Assumption] = field(default_factory=list)
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        return self.table.columns
+
+    @property
+    def count(self) -> int:
+        return len(self.table.rows)
+
+    @property
+    def kept(self) -> Array:
+        kept = np.ones(self.count, dtype=bool)
+        kept[list(self.reasons)] = False
+        return kept
+
+    def number(self, name: str) -> Array:
+        return self.columns.get(name, np.full(self.count, np.nan))
+
+    def text(self, name: str) -> Array:
+        return self.columns.get(name, np.full(self.count, "", dtype=object))
+
+    def rows_of(self, selected: Array) -> tuple[int, ...]:
+        return tuple(np.array(self.table.rows)[selected].tolist())
+
+    def exclude(self, selected: Array, reason: str | Callable[[int], str]) -> None:
+        for position in np.flatnonzero(selected).tolist():
+            self.reasons.setdefault(position, reason if isinstance(reason, str) else reason(position))
+
+    def assume(self, selected: Array, text: str) -> None:
+        assumption = Assumption(text, self.rows_of(selected & self.kept))
+        if assumption.rows and assumption not in self.assumptions:
+            self.assumptions.append(assumption)
+
+    def unreadable(self, name: str) -> Mapping[int, str]:
+        return self.table.unreadable.get(name, {})

@@ -1,0 +1,131 @@
+"""The statistics of one model on the tests that it can serve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..records import NOT_IN_JSON
+from . import annex_d, compatibility
+from .compatibility import Lognormality, Subset, Trend
+from .predictions import Predictions
+from .regression import Regression, regress
+from .resampling import Replicates, bootstrap, series_labels
+from .specimens import Specimens
+
+FEWEST_TESTS = 3
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    gamma: float
+    v_rt: float
+    regression: bool
+    seed: int
+
+
+@dataclass(frozen=True)
+class Points:
+    positions: Array
+    measured: Array
+    predicted: Array
+    modes: Array
+    variables: Mapping[str, Array]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelFit:
+    """`min` to `cov` describe test/prediction. `rk` and `rd` are shares of the prediction."""
+
+    n: int
+    b: float
+    v_delta: float
+    min: float
+    mean: float
+    max: float
+    std: float
+    cov: float
+    mean_delta: float
+    r: float | None
+    unsafe_share: float
+    gamma: float
+    unsafe_share_factored: float
+    k_n: float
+    k_dn: float
+    rk: float
+    rd: float
+    gamma_m: float
+    series: int
+    by_series: bool
+    b_interval: tuple[float, float]
+    v_delta_interval: tuple[float, float]
+    ranges: Mapping[str, tuple[float, float]]
+    trends: Mapping[str, Trend]
+    subsets: tuple[Subset, ...]
+    lognormality: Lognormality | None
+    outliers: tuple[int, ...]
+    """Rows that are flagged, and still counted."""
+    regression: Regression | None
+    mode_counts: Mapping[str, int]
+    modes: Mapping[str, "ModelFit"]
+    """The same for each calculated failure mode with enough tests, where the tests have several."""
+    points: Points = field(metadata=NOT_IN_JSON, repr=False, compare=False)
+    replicates: Replicates = field(metadata=NOT_IN_JSON, repr=False, compare=False)
+
+    def of_mode(self, mode: str) -> "ModelFit | None":
+        return self if list(self.mode_counts) == [mode] else self.modes.get(mode)
+
+
+def fit(tests: Specimens, predictions: Predictions, positions: Array, options: FitOptions) -> ModelFit:
+    measured, predicted, modes = predictions.measured[positions], predictions.predicted[positions], predictions.modes[positions]
+    ratios, n = measured / predicted, len(positions)
+    logs = np.log(ratios)
+    if np.ptp(logs) < 1e-12:
+        raise InputError("Every test has the same ratio to its prediction, so there is no scatter to assess. Check the columns.")
+    b, v_delta = annex_d.slope(measured, predicted), float(annex_d.cov_of_log_variance(np.var(logs, ddof=1)))
+    variables = {name: tests.columns[name][positions] for name in ("d", "fc", "rho", "t") if name in tests.columns}
+    variables = {name: values for name, values in variables.items() if np.isfinite(values).any()}
+    ranges = {name: (float(np.nanmin(values)), float(np.nanmax(values))) for name, values in variables.items()}
+    if "d" in variables and "lc" in tests.columns:
+        variables["lc/d"] = tests.columns["lc"][positions] / variables["d"]
+    series, by_series = series_labels(tests.text("author")[positions])
+    replicates = bootstrap(measured, predicted, series, options.seed)
+    rk, rd = (b * float(factor) for factor in annex_d.fractile_factors(options.v_rt, v_delta, n))
+    counts = {str(mode): int(np.sum(modes == mode)) for mode in sorted(set(modes))}
+    several = [mode for mode, count in counts.items() if FEWEST_TESTS <= count < n]
+    return ModelFit(
+        n=n,
+        b=b,
+        v_delta=v_delta,
+        min=float(ratios.min()),
+        mean=float(ratios.mean()),
+        max=float(ratios.max()),
+        std=float(ratios.std(ddof=1)),
+        cov=float(ratios.std(ddof=1) / ratios.mean()),
+        mean_delta=float(ratios.mean() / b),
+        r=float(np.corrcoef(measured, predicted)[0, 1]) if np.ptp(measured) and np.ptp(predicted) else None,
+        unsafe_share=float(np.mean(ratios < 1)),
+        gamma=options.gamma,
+        unsafe_share_factored=float(np.mean(ratios < 1 / options.gamma)),
+        k_n=annex_d.k_n(n),
+        k_dn=annex_d.k_dn(n),
+        rk=rk,
+        rd=rd,
+        gamma_m=rk / rd if rd > 0 else np.inf,
+        series=replicates.series,
+        by_series=by_series,
+        b_interval=replicates.interval(b, replicates.b),
+        v_delta_interval=replicates.interval(v_delta, replicates.v_delta),
+        ranges=ranges,
+        trends={name: found for name, values in variables.items() if (found := compatibility.trend(logs, values, series))},
+        subsets=compatibility.subsets(measured, predicted, variables),
+        lognormality=compatibility.lognormality(logs),
+        outliers=tests.rows_of(positions[compatibility.outliers(logs)]),
+        regression=regress(logs, variables, series) if options.regression else None,
+        mode_counts=counts,
+        modes={mode: fit(tests, predictions, positions[modes == mode], options) for mode in several},
+        points=Points(positions, measured, predicted, modes, variables),
+        replicates=replicates,
+    )

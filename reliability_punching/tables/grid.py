@@ -1,0 +1,115 @@
+"""A file as sheets of cells, within limits of size."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, unknown
+from ..files import read_bytes
+from .text import decode, split_rows
+
+MAX_FILE_MB = 50
+MAX_UNPACKED_MB = 250
+MAX_ROWS = 500_000
+MAX_CELLS = 20_000_000
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: list[list[Any]]
+    """Row i is row i + 1 in a spreadsheet program."""
+    sheet: str | None = None
+    format: str = ""
+    delimiter: str = ""
+
+
+def read_grids(path: Path, sheet: str | None, encoding: str | None) -> Iterator[Grid]:
+    """Each visible sheet, or the chosen one. The content decides the format, since file names often mislead."""
+    data = read_bytes(path, MAX_FILE_MB)
+    if not data.strip():
+        raise InputError(f"{path} is empty.")
+    if data.startswith((_ZIP, _OLE)):
+        yield from _sheets(data, path, sheet)
+        return
+    if sheet is not None:
+        raise InputError(f"{path} is a text file, which has no sheets. Leave out the sheet.")
+    text, encoding = decode(data, path, encoding)
+    if max(text.count("\n"), text.count("\r")) > 2 * MAX_ROWS:
+        raise _too_many_rows(path)
+    rows, delimiter = split_rows(text, path, MAX_ROWS)
+    if len(rows) > MAX_ROWS:
+        raise _too_many_rows(path)
+    if len(rows) * max(map(len, rows), default=0) > MAX_CELLS:
+        raise _too_many_cells(path)
+    yield Grid(list(rows), None, f"{encoding} text, separated by {delimiter!r}", delimiter)
+
+
+def _too_many_rows(path: Path) -> InputError:
+    return InputError(f"{path} has more than the limit of {MAX_ROWS} rows. Split it.")
+
+
+def _too_many_cells(path: Path) -> InputError:
+    return InputError(f"{path} spans more than the limit of {MAX_CELLS} cells. Delete stray cells far from the table.")
+
+
+def _sheets(data: bytes, path: Path, chosen: str | None) -> Iterator[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        if data.startswith(_ZIP):
+            _check_archive(data, path)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [item for item in book.sheets_metadata if item.typ == SheetTypeEnum.WorkSheet]
+        names = [item.name for item in sheets if item.visible == SheetVisibleEnum.Visible]
+        if chosen is not None:
+            names = [_find_sheet(chosen, [item.name for item in sheets])]
+        for name in names:
+            content = book.get_sheet_by_name(name)
+            last_row, last_column = content.end or (0, 0)
+            if last_row >= MAX_ROWS:
+                raise _too_many_rows(path)
+            if (last_row + 1) * (last_column + 1) > MAX_CELLS:
+                raise _too_many_cells(path)
+            yield Grid(list(content.to_python(skip_empty_area=False)), name, f"spreadsheet, sheet '{name}'")
+    except InputError:
+        raise
+    except (CalamineError, zipfile.BadZipFile, OSError, RuntimeError, EOFError) as error:
+        raise InputError(f"{path} cannot be opened ({error}). If it is damaged or has a password, save it anew.") from None
+
+
+def _find_sheet(chosen: str, names: list[str]) -> str:
+    for name in names:
+        if name.strip().casefold() == chosen.strip().casefold():
+            return name
+    if chosen.isdigit() and 1 <= int(chosen) <= len(names):
+        return names[int(chosen) - 1]
+    raise unknown("sheet", chosen, names)
+
+
+def _check_archive(data: bytes, path: Path) -> None:
+    """Refuse before parsing: the parser fills the whole rectangle between the first cell and the last."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_MB * 2**20:
+            raise InputError(f"{path} unpacks to more than the limit of {MAX_UNPACKED_MB} MB. Split it.")
+        for name in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                _check_extent(archive.read(name), path)
+
+
+def _check_extent(sheet: bytes, path: Path) -> None:
+    last_row, widest = 0, b"A"
+    # Cells that close themselves hold formatting and no value.
+    for cell in re.finditer(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>', sheet):
+        letters, last_row = cell[1], max(last_row, int(cell[2]))
+        if last_row > MAX_ROWS:
+            raise _too_many_rows(path)
+        if (len(letters), letters) > (len(widest), widest):
+            widest = letters
+    if last_row * sum((letter - 64) * 26**power for power, letter in enumerate(reversed(widest))) > MAX_CELLS:
+        raise _too_many_cells(path)

@@ -1,0 +1,121 @@
+"""Which column is which: the header row, the rows that describe it, and the user's own mapping."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+from .cells import as_text
+from .units import split_header
+
+IGNORE = "ignore"
+_LOOKALIKES = str.maketrans("асеорхуρβγδψ", "aceopxyrbgdp")
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column that a reader looks for."""
+
+    unit: str | None
+    """The unit that values are converted to; None for text, and `any` for numbers that are taken as they are."""
+    aliases: str = ""
+    """Other headers, separated by semicolons."""
+    exact_case: bool = False
+
+
+@dataclass(frozen=True)
+class Match:
+    index: int
+    header: str
+    unit: str | None
+    by_user: bool = False
+
+
+def name_key(text: str) -> str:
+    """A header without case and punctuation. Russian tables mix Cyrillic and Latin letters that look alike."""
+    text = unicodedata.normalize("NFKC", text).casefold().replace("ρ", "rho").replace("ß", "ss").replace("ё", "е")
+    for umlaut, plain in (("ä", "ae"), ("ö", "oe"), ("ü", "ue")):
+        text = text.replace(umlaut, plain)
+    return re.sub(r"[\W_]", "", text).translate(_LOOKALIKES)
+
+
+class Schema:
+    def __init__(self, fields: Mapping[str, Field], mapping: Mapping[str, str]) -> None:
+        self.fields, self.mapping = fields, mapping
+        self._by_key = {
+            name_key(alias): name
+            for name, field in fields.items()
+            for alias in (*field.aliases.split(";"), *(() if field.exact_case else (name,)))
+            if alias
+        }
+
+    def recognise(self, header: str) -> tuple[str, str | None] | None:
+        """The field and the unit that a header stands for."""
+        for text, unit in (split_header(header), (header, None)):
+            name = text.strip() if text.strip() in self.fields else self._by_key.get(name_key(text))
+            if name is not None:
+                return name, unit
+        # A phrase and its symbol, as in "Effective depth d".
+        text, unit = split_header(header)
+        phrase, _, symbol = text.rpartition(" ")
+        name = self._by_key.get(name_key(phrase))
+        return (name, unit) if name is not None and name == self._by_key.get(name_key(symbol)) else None
+
+    def score(self, row: Sequence[Any]) -> int:
+        headers = [as_text(cell) for cell in row if isinstance(cell, str) and len(cell) < 200]
+        mapped = sum(any(_positions(side, headers) for side in pair) for pair in self.mapping.items())
+        return mapped + len({found[0] for header in headers if (found := self.recognise(header))})
+
+    def match(self, headers: Sequence[str]) -> dict[str, Match]:
+        chosen: dict[str, Match] = {}
+        taken: set[int] = set()
+        for left, right in self.mapping.items():
+            name, match = self._mapped(left, right, headers)
+            taken.add(match.index)
+            if name != IGNORE:
+                chosen[name] = match
+        candidates: dict[str, list[Match]] = {}
+        for index, header in enumerate(headers):
+            if index not in taken and (found := self.recognise(header)) and found[0] not in chosen:
+                candidates.setdefault(found[0], []).append(Match(index, header, found[1]))
+        for name, matches in candidates.items():
+            chosen[name] = self._single(name, matches)
+        return dict(sorted(chosen.items(), key=lambda item: item[1].index))
+
+    def _single(self, name: str, matches: list[Match]) -> Match:
+        exact = [match for match in matches if split_header(match.header)[0] == name]
+        same_but_for_case = all(name_key(split_header(match.header)[0]) == name_key(name) for match in matches)
+        # A label that is read from the wrong column changes no number.
+        if len(matches) == 1 or name == "id" or (len(exact) == 1 and same_but_for_case):
+            return (exact or matches)[0]
+        listed = " and ".join(f"'{match.header}' (column {match.index + 1})" for match in matches)
+        choice = matches[0].header if matches[0].header != matches[1].header else f"#{matches[0].index + 1}"
+        raise InputError(f'Both {listed} could be {name}. Choose with --column "{name}={choice}".')
+
+    def _mapped(self, left: str, right: str, headers: Sequence[str]) -> tuple[str, Match]:
+        """`name=header`, in either order, with a unit on either side."""
+        for target, header in ((left, right), (right, left)):
+            name, unit = split_header(target.strip())
+            name = name if name in self.fields or name == IGNORE else self._by_key.get(name_key(name), "")
+            positions = _positions(header, headers)
+            if name and len(positions) > 1:
+                raise InputError(f"Several columns are headed '{header}'. Give one by its place: {name}=#{positions[0] + 1}.")
+            if name and positions:
+                found = headers[positions[0]]
+                return name, Match(positions[0], found, unit or split_header(header)[1] or split_header(found)[1], True)
+        raise InputError(
+            f"Cannot map '{left}={right}'. One side must be a header of the table ({', '.join(filter(None, headers))}), "
+            f"the other one of: {', '.join(name for name in self.fields if '.' not in name)}, {IGNORE}."
+        )
+
+
+def _positions(wanted: str, headers: Sequence[str]) -> list[int]:
+    wanted = as_text(wanted)
+    if re.fullmatch(r"#\d+", wanted) and 1 <= int(wanted[1:]) <= len(headers):
+        return [int(wanted[1:]) - 1]
+    for form in (str, lambda text: split_header(text)[0], name_key, lambda text: name_key(split_header(text)[0])):
+        if found := [index for index, header in enumerate(headers) if header and form(header) == form(wanted)]:
+            return found
+    return []
