@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ..records import Record
+from ..records import NOT_IN_JSON, Record
 
 OK = "ok"
 
@@ -61,6 +61,10 @@ class CrossCheck:
     tolerance: float
     differences: Mapping[str, float] = field(default_factory=dict)
     """Each method's β less the sampled β."""
+    confirmed: bool = False
+    """Whether the check that does not depend on FORM is consistent with the sampled β."""
+    note: str = field(default="", metadata=NOT_IN_JSON)
+    """The part of `reason` that is about the methods' own health."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -139,9 +139,11 @@ def _judge(
         if check.probability is None or _gap(check, tally):
             return unreliable(f"FORM failed, and {name} does not confirm importance sampling. {form.reason}")
         note = f"FORM gave no result; {name} confirms the sampled β. {form.reason}"
-    verdict = compare({} if form.beta is None else {"form": form.beta}, best, settings.tolerance, {"form": form_cause(form)}, note)
-    if sampling.status == OK and _gap(check, tally) < 0:
+    confirmed = sampling.status != OK or not _gap(check, tally)
+    if not confirmed:
         # An unbiased estimate with a small error cannot be far too high, so it is the check that missed something.
-        reason = f"The check by {name} finds less probability than importance sampling, and so does not confirm it."
-        verdict = replace(verdict, verdict="disagree", reason=f"{verdict.reason} {reason}")
-    return verdict, best
+        note = f"The check by {name} finds less probability than importance sampling, and so does not confirm it."
+    elif check.probability is None:
+        note = "The independent check gives only an upper bound, which the sampled pf respects."
+    betas = {} if form.beta is None else {"form": form.beta}
+    return compare(betas, best, settings.tolerance, {"form": form_cause(form)}, note, confirmed), best

@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from ..arrays import Values
 from .results import CrossCheck, SamplingResult
 
+LABELS = {"annex_d": "Annex D", "form": "FORM"}
+
 
 def differs(difference: Values, half_interval: Values, tolerance: float) -> Values:
     return abs(difference) > tolerance + half_interval
 
 
 def compare(
-    betas: Mapping[str, float], sampling: SamplingResult, tolerance: float, causes: Mapping[str, str], note: str = ""
+    betas: Mapping[str, float], sampling: SamplingResult, tolerance: float, causes: Mapping[str, str], note: str, confirmed: bool
 ) -> CrossCheck:
     """Set each approximate β against the sampled one. `causes` explain a method's gap, should it be too wide."""
     assert sampling.beta is not None and sampling.beta_interval is not None
@@ -25,7 +27,5 @@ def compare(
     names = " and ".join(LABELS[method] for method in betas)
     agreement = f"{names} {'are' if len(betas) > 1 else 'is'} within {tolerance:g} of the sampled β." if betas else ""
     reason = f"{' '.join(gaps) or agreement} {note}".strip()
-    return CrossCheck(verdict="disagree" if gaps else "agree", reason=reason, tolerance=tolerance, differences=differences)
-
-
-LABELS = {"annex_d": "Annex D", "form": "FORM"}
+    verdict = "agree" if confirmed and not gaps else "disagree"
+    return CrossCheck(verdict=verdict, reason=reason, tolerance=tolerance, differences=differences, confirmed=confirmed, note=note)

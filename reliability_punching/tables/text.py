@@ -15,7 +15,7 @@ _DELIMITERS = "\t;,|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
 
 
-def decode(data: bytes, path: Path, encoding: str | None) -> tuple[str, str]:
+def decode(data: bytes, path: Path, encoding: str | None, wanted: str = "CSV, xlsx, xls or ods") -> tuple[str, str]:
     """The text and the encoding that it was read in."""
     encoding = encoding or unicode_encoding(data) or _code_page(data)
     try:
@@ -25,7 +25,7 @@ def decode(data: bytes, path: Path, encoding: str | None) -> tuple[str, str]:
     except UnicodeError:
         raise InputError(f"{path} is not valid {encoding}. Give --encoding, or save it as UTF-8.") from None
     if "\0" in text:
-        raise InputError(f"{path} is neither text nor a spreadsheet. Save it as CSV, xlsx, xls or ods.")
+        raise InputError(f"{path} is not a kind of file that can be read here. Save it as {wanted}.")
     return text.lstrip("\ufeff").rstrip("\x1a"), encoding
 
 

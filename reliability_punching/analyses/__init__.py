@@ -1,0 +1,1 @@
+"""What users ask for: the code check, β, sensitivities, sweeps and calibration."""

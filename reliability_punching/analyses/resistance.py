@@ -1,0 +1,72 @@
+"""The code check of one connection, step by step."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..cases.case import Case
+from ..cases.connection import Connection, Remarks, resolve_connection
+from ..cases.limit_state import formula_inputs
+from ..cases.situation import connection_inputs, resolve_variables
+from ..models.model import REINFORCED_MODES, Calculation, Step, governing, least
+from ..records import Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class CodeCheck(Record):
+    """Resistances are for a concentric force. Moments enter `eccentricity_factor` and `utilisation`."""
+
+    model: str
+    status: str
+    design_resistance_kn: float
+    mean_resistance_kn: float
+    """g at the mean values, without b."""
+    force_kn: float | None
+    eccentricity_factor: float
+    utilisation: float | None
+    governing_mode: str
+    governing_mode_number: int | None
+    """1, 2 or 3: the weakest of the three failure modes of a shear-reinforced slab, even where the limit governs."""
+    modes_kn: Mapping[str, float]
+    steps: tuple[Step, ...]
+    inputs: Mapping[str, Any]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def resistance(case: Case) -> CodeCheck:
+    """Check the connection against its code. The force is `load.V`, or else Ed of the given Gk and Qk."""
+    remarks = Remarks()
+    connection = resolve_connection(case, remarks, with_steps=True)
+    basic, actions = resolve_variables(case, connection, Remarks())
+    force = case.load.get("V", actions.design_effect if actions and "Gk" in case.actions else None)
+    means = formula_inputs(connection.values, {name: rule.mean for name, rule in basic.items()})
+    options = connection.model.option_values(design=False)
+    at_means = Calculation(means, options, False, connection.shape, connection.position, connection.kind)
+    capacity = float(least(connection.capacities))
+    if force is not None:
+        remarks.warn("The force is far from the resistance: check that it is in kN.", not 0.01 < force / capacity < 20)
+    return CodeCheck(
+        model=case.model,
+        status=connection.model.status,
+        design_resistance_kn=float(connection.design_resistance),
+        mean_resistance_kn=float(least(connection.model.resistances(at_means))) / 1000,
+        force_kn=None if force is None else float(force),
+        eccentricity_factor=float(connection.design_resistance) / capacity,
+        utilisation=None if force is None else float(force) / capacity,
+        governing_mode=str(governing(connection.capacities)),
+        governing_mode_number=_mode_number(connection),
+        modes_kn={mode: float(value) for mode, value in connection.resistances.items()},
+        steps=tuple(connection.steps or ()),
+        inputs=connection_inputs(case, connection),
+        assumptions=(*remarks.assumptions, *([connection.model.note] if connection.model.note and not connection.model.status_warning else [])),
+        warnings=remarks.warning_texts,
+    )
+
+
+def _mode_number(connection: Connection) -> int | None:
+    if not connection.reinforced:
+        return None
+    return int(np.argmin([connection.capacities[mode] for mode in REINFORCED_MODES])) + 1

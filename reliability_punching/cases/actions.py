@@ -1,0 +1,101 @@
+"""Actions for the full limit state, and the target reliability for their reference period."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Values, require
+from ..engine.normal import beta_of, probability_of
+from ..engine.variables import GUMBEL_SCALE
+from ..errors import InputError
+from .connection import Connection, Remarks
+from .presets import Rule
+
+BASE_PERIOD = 50.0
+_PSI_0, _XI = 0.7, 0.85
+_SELF_WEIGHT_SHARE = 0.7
+# EN 1990, table B2: for 1 year and for 50 years.
+_TARGETS = {"RC1": (4.2, 3.3), "RC2": (4.7, 3.8), "RC3": (5.2, 4.3)}
+_SOURCES = {"classic": "Gulvanessian and Holický, unconfirmed", "jrc": "the 2021 input to the JRC's Eurocode calibration"}
+
+
+@dataclass(frozen=True)
+class Actions:
+    permanent: Values
+    variable: Values
+    design_effect: Values
+    rules: dict[str, Rule]
+    settings: dict[str, Any]
+
+
+def action_effect(values: Mapping[str, Values]) -> Values:
+    return values["theta_e"] * (values["G"] + values.get("G2", 0.0) + values["Q"] * values.get("theta_q", 1.0))
+
+
+def _combine(settings: Mapping[str, Any], permanent: Values, variable: Values) -> Values:
+    dead, live = settings["gamma_g"] * permanent, settings["gamma_q"] * variable
+    if settings["combination"] == "aci":
+        return np.maximum(1.4 * permanent, dead + live)
+    return dead + live if settings["combination"] == "6.10" else np.maximum(dead + _PSI_0 * live, _XI * dead + live)
+
+
+def resolve_actions(table: Mapping[str, Any], connection: Connection, capacity: Values, remarks: Remarks) -> Actions:
+    combination = table.get("combination", "aci" if connection.model.id.startswith("aci318") else "6.10")
+    gamma_g, gamma_q = (1.2, 1.6) if combination == "aci" else (1.35, 1.5)
+    defaults = {"combination": combination, "preset": "classic", "reference_period": BASE_PERIOD}
+    settings = defaults | {"gamma_g": gamma_g, "gamma_q": gamma_q} | dict(table)
+    if "load_ratio" in table:
+        total = capacity / _combine(settings, 1 - table["load_ratio"], table["load_ratio"])
+        permanent, variable = (1 - table["load_ratio"]) * total, table["load_ratio"] * total
+        remarks.assumptions.append("The slab is designed to the limit, Ed = Rd.")
+    elif "Gk" in table and "Qk" in table:
+        permanent, variable = table["Gk"], table["Qk"]
+        use = _combine(settings, permanent, variable) / capacity
+        require(
+            (use > 0.01) & (use < 20),
+            lambda bad: f"actions.Gk and Qk come to {bad:.3g} times the design resistance. They are forces on the column, in kN.",
+            use,
+        )
+        remarks.warn("Ed exceeds the design resistance: the connection fails the code check.", use > 1 + 1e-9)
+    else:
+        raise InputError("[actions] needs load_ratio, or both Gk and Qk (in kN; 0 is allowed).")
+    remarks.assumptions.append(f"Actions: preset '{settings['preset']}' ({_SOURCES[settings['preset']]}), combination {combination}.")
+    if settings["preset"] == "classic":
+        if "self_weight_share" in table:
+            raise InputError('actions.self_weight_share belongs to preset = "jrc". Set that preset, or remove the key.')
+        rules = {"G": Rule("normal", permanent, permanent, cov=0.10), "Q": Rule("gumbel", variable, 0.6 * variable, cov=0.35)}
+    else:
+        own = permanent * settings.setdefault("self_weight_share", _SELF_WEIGHT_SHARE)
+        if "self_weight_share" not in table:
+            remarks.assumptions.append(f"actions.self_weight_share is not given; {_SELF_WEIGHT_SHARE} of Gk is assumed.")
+        rules = {
+            "G": Rule("normal", own, own / 0.98, cov=0.05),
+            "G2": Rule("normal", permanent - own, permanent - own, cov=0.10),
+            "Q": Rule("gumbel", variable, variable / 1.35, cov=0.26),
+            "theta_q": Rule("lognormal", 1.0, 1.0, cov=0.10),
+        }
+    rules["theta_e"] = Rule("lognormal", 1.0, 1.0, cov=0.10)
+    return Actions(permanent, variable, _combine(settings, permanent, variable), rules, settings)
+
+
+def over_period(rule: Rule, years: Values, remarks: Remarks) -> Rule:
+    """The maximum of Q over `years`, from its maximum over 50."""
+    if np.all(years == BASE_PERIOD):
+        return rule
+    if rule.distribution not in ("gumbel", "constant"):
+        raise InputError("Only a Gumbel Q can be moved to another actions.reference_period. Remove one of the two.")
+    std = rule.marginal.std
+    mean = rule.mean + GUMBEL_SCALE * std * np.log(years / BASE_PERIOD)
+    remarks.warn("Over so short a period the mean of Q is negative: only the upper tail of its Gumbel is meaningful.", mean < 0)
+    return replace(rule, mean=mean, std=std, cov=None)
+
+
+def target_beta(reliability_class: str, years: Values) -> Values:
+    """Tabled for 1 and 50 years. Other periods follow from the 50-year value by (C.3), with independent years."""
+    one_year, fifty = _TARGETS[reliability_class]
+    log_survival = math.log1p(-probability_of(fifty)) / BASE_PERIOD
+    others = np.vectorize(lambda period: beta_of(-math.expm1(log_survival * period)))(years)
+    return np.select([years == 1, years == BASE_PERIOD], [one_year, fifty], others)

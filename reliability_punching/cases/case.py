@@ -1,0 +1,167 @@
+"""A validated case, and the TOML file that it comes from."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from ..arrays import is_number
+from ..engine.variables import Variable
+from ..errors import InputError, unknown
+from ..files import PathLike, read_bytes
+from ..models.model import Model
+from ..models.registry import find_model
+from ..tables.text import decode
+from .fields import ALTERNATIVES, TABLES, VARIABLE_KEYS, VARIABLE_SETTINGS, checked_table, checked_value, rules_of
+
+FORMAT_VERSION = 1
+_MAX_CASE_MB = 1
+_PLAIN_TABLES = ("design", "options", "shear_reinforcement", "load", "actions", "uncertainty", "analysis")
+# These describe one model's mean form, and mean nothing for another model.
+_MODEL_BOUND = ("b", "v_delta", "n", "crushing", "within", "outside")
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One connection and how to analyse it. The arguments are the tables of a case file; units are mm, MPa, kN, kNm."""
+
+    model: Any
+    design: Mapping[str, Any]
+    options: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    variables: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    uncertainty: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    actions: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    shear_reinforcement: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    load: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    correlation: Mapping[Any, Any] = field(default_factory=dict, kw_only=True)
+    analysis: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    title: str = field(default="", kw_only=True)
+    definition: Model = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        model = find_model(self.model)
+        if not isinstance(self.title, str):
+            raise InputError(f"title must be text in quotes, not {self.title!r}.")
+        checked = {name: checked_table(name, _or_empty(getattr(self, name)), rules_of(name, model)) for name in _PLAIN_TABLES}
+        checked |= {"variables": _variables(_or_empty(self.variables)), "correlation": _pairs(_or_empty(self.correlation))}
+        for name, value in {**checked, "model": model.id, "definition": model}.items():
+            object.__setattr__(self, name, value)
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **named: Any) -> "Case":
+        """A copy with other values, named by key (`fck`, `load_ratio`) or in full (`variables.fc.std`).
+
+        None removes a key. A new `model` starts from its own options, and from its own b and Vδ.
+        """
+        changes = {**(changes or {}), **named}
+        model = find_model(changes.pop("model", self.definition))
+        tables = {name: dict(getattr(self, name)) for name in (*_PLAIN_TABLES, "variables", "correlation")}
+        if model.id != self.model:
+            tables["options"] = {}
+            tables["design"] = {key: value for key, value in self.design.items() if key in rules_of("design", model)}
+            tables["uncertainty"] = {key: value for key, value in self.uncertainty.items() if key not in _MODEL_BOUND}
+        title = changes.pop("title", self.title)
+        paths = {locate(name, model): value for name, value in changes.items()}
+        for path, value in paths.items():
+            table = tables[path[0]]
+            if len(path) == 3:
+                if not isinstance(table.get(path[1], {}), Mapping):
+                    raise InputError(f"{'.'.join(path[:2])} is given as a whole, so its {path[2]} cannot be changed.")
+                table[path[1]] = dict(table.get(path[1], {}))
+                table = table[path[1]]
+            if value is None:
+                table.pop(path[-1], None)
+                continue
+            for groups in ALTERNATIVES.get("variable" if len(path) == 3 else path[0], ()):
+                if any(path[-1] in group for group in groups):
+                    for rival in (key for group in groups if path[-1] not in group for key in group):
+                        if paths.get((*path[:-1], rival)) is None:
+                            table.pop(rival, None)
+            table[path[-1]] = value
+        return Case(model, title=title, **tables)
+
+    def dropped_for_other_models(self) -> list[str]:
+        """The keys that `replace(model=...)` does not carry over."""
+        bound = [f"uncertainty.{key}" for key in self.uncertainty if key in _MODEL_BOUND]
+        return [*(f"options.{key}" for key in self.options), *bound]
+
+
+def locate(name: str, model: Model) -> tuple[str, ...]:
+    """The table and the key that a name stands for."""
+    parts = tuple(str(name).split("."))
+    if len(parts) in (2, 3) and parts[0] in (*_PLAIN_TABLES, "variables"):
+        return parts
+    if len(parts) == 2 and parts[1] in VARIABLE_KEYS:
+        return ("variables", *parts)
+    homes = {key: table for table in reversed(_PLAIN_TABLES) for key in rules_of(table, model)}
+    if name == "preset":
+        raise InputError("preset is a key of two tables. Write variables.preset or actions.preset.")
+    if name not in homes:
+        raise unknown(f"key for {model.id}", name, [*rules_of("design", model), *model.options, *TABLES["actions"], "b", "v_delta"])
+    return homes[name], name
+
+
+def _or_empty(table: Any) -> Any:
+    return {} if table is None else table
+
+
+def _variables(table: Any) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        raise InputError(f"variables must be a table, not {table!r}.")
+    checked: dict[str, Any] = {}
+    for name, change in table.items():
+        label = f"variables.{name}"
+        if name in VARIABLE_SETTINGS:
+            checked[name] = checked_value(label, change, VARIABLE_SETTINGS[name])
+        elif isinstance(change, Mapping):
+            checked[name] = checked_table(label, change, VARIABLE_KEYS, kind="variable")
+        elif isinstance(change, Variable) or hasattr(change, "computeQuantile"):
+            checked[name] = change if isinstance(change, Variable) else Variable(change)
+        elif isinstance(change, str):
+            raise unknown("setting of [variables]", name, VARIABLE_SETTINGS)
+        else:
+            raise InputError(f"{label} must be a table such as {{ offset = 8, std = 5 }}, not {change!r}.")
+    return checked
+
+
+def _pairs(table: Any) -> dict[tuple[str, str], float]:
+    """`"fc, d" = 0.3`, `fc.d = 0.3`, or `("fc", "d"): 0.3` in Python."""
+    if not isinstance(table, Mapping):
+        raise InputError(f'correlation must be a table with entries such as "fc, d" = 0.3, not {table!r}.')
+    pairs: dict[tuple[str, str], float] = {}
+    for key, entry in table.items():
+        for other, value in entry.items() if isinstance(entry, Mapping) else [("", entry)]:
+            names = key if isinstance(key, tuple) else f"{key} {other}".translate(str.maketrans(",.:-", "    ")).split()
+            if len(names) != 2 or not is_number(value):
+                raise InputError(f'correlation.{key} must name two variables and give a number, such as "fc, d" = 0.3.')
+            if pairs.get((names[1], names[0]), pairs.get((names[0], names[1]), value)) != value:
+                raise InputError(f"The correlation of {names[0]} and {names[1]} is given twice. Keep one.")
+            pairs[names[0], names[1]] = value
+    return pairs
+
+
+def load_case(path: PathLike) -> Case:
+    """Read a case file. A file of tests that it names is looked for beside it."""
+    file = Path(path)
+    text, _ = decode(read_bytes(file, _MAX_CASE_MB), file, None, wanted="TOML")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+    try:
+        tables = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{file} is not valid TOML: {error}. Text needs straight quotes, numbers need a decimal point and no unit, "
+            "and paths need forward slashes."
+        ) from None
+    version = tables.pop("format", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(f"{file} has format = {version!r}; this release reads format {FORMAT_VERSION}. Upgrade the package.")
+    known = [item.name for item in fields(Case) if item.init]
+    for key in tables:
+        if key not in known:
+            home = next((table for table, keys in TABLES.items() if key in keys), None)
+            raise InputError(f"'{key}' belongs under [{home}] in {file}.") if home else unknown(f"key in {file}", key, known)
+    if "model" not in tables:
+        raise InputError(f'{file} names no model. Add a line such as model = "en1992-2004" above the first table.')
+    if isinstance(uncertainty := tables.get("uncertainty"), dict) and isinstance(uncertainty.get("tests"), str):
+        uncertainty["tests"] = str(file.parent / uncertainty["tests"])
+    return Case(**{"design": {}} | tables)

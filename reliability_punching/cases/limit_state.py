@@ -1,0 +1,113 @@
+"""b·δ·g(X) against the design resistance or the actions, for one case or for a column of cases."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Values
+from ..engine.problem import Problem
+from ..engine.variables import Marginal, Variable, log_std
+from ..models.model import Calculation, Model, Modes, least
+from .actions import action_effect
+
+
+def formula_inputs(nominal: Mapping[str, Values], basic: Mapping[str, Values]) -> dict[str, Values]:
+    values = {**nominal, **basic}
+    if "As" in basic:
+        values["rho"] = basic["As"] / (1000 * values["d"])
+    if "in_situ" in basic:
+        values["fc"] = values["fc"] * basic["in_situ"]
+    # A design strength that the user gave has no place in the mean form.
+    values.pop("fywd", None)
+    return values
+
+
+@dataclass(frozen=True)
+class LimitState:
+    """Forces are in kN. Over many cases, each number is a column of shape (cases, 1)."""
+
+    model: Model
+    shape: str
+    position: str
+    kind: str
+    nominal: dict[str, Values]
+    basic: dict[str, Marginal]
+    actions: dict[str, Marginal]
+    """Empty in the resistance limit state."""
+    bias: Modes
+    """b over the factor for moments."""
+    v_delta: Modes
+    mode_correlation: float
+    correlation: dict[tuple[str, str], float]
+    design_effect: Values
+    """Ed, which is Rd in the resistance limit state."""
+
+    def mean_form(self, values: Mapping[str, Values]) -> Modes:
+        """g(X) of each mode."""
+        inputs = formula_inputs(self.nominal, {name: values[name] for name in self.basic})
+        calculation = Calculation(inputs, self.model.option_values(design=False), False, self.shape, self.position, self.kind)
+        return {mode: value / 1000 for mode, value in self.model.resistances(calculation).items() if mode in self.bias}
+
+    def effect(self, values: Mapping[str, Values]) -> Values:
+        return action_effect(values) if self.actions else self.design_effect
+
+    @property
+    def delta_names(self) -> dict[str, str]:
+        shared = len(self.bias) == 1 or self.mode_correlation == 1
+        return {mode: "delta" if shared else f"delta_{mode}" for mode in self.bias}
+
+    def resistance(self, values: Mapping[str, Values]) -> Values:
+        """R, the weakest mode with its model uncertainty."""
+        names, first = self.delta_names, log_std(max(self.v_delta.values()))
+        modes = {}
+        for mode, mean in self.mean_form(values).items():
+            delta, sigma = values[names[mode]], log_std(self.v_delta[mode])
+            if names[mode] == "delta" and sigma != first:
+                # Fully dependent modes stand at the same fractile of their own δ.
+                delta = np.exp((np.log(delta) + first**2 / 2) * sigma / first - sigma**2 / 2)
+            modes[mode] = self.bias[mode] * delta * mean
+        return least(modes)
+
+    def margin(self, **values: Array) -> Values:
+        return self.resistance(values) - self.effect(values)
+
+    def problem(self) -> Problem:
+        """The engine's problem, for one case."""
+        names, covs = self.delta_names, self.v_delta
+        deltas = {name: max(covs[mode] for mode in names if names[mode] == name) for name in names.values()}
+        marginals = self.basic | {name: Marginal("lognormal", 1.0, cov) for name, cov in deltas.items()} | self.actions
+        correlation = dict(self.correlation)
+        if self.mode_correlation > 0:
+            for first, second in combinations([name for name, cov in deltas.items() if cov], 2):
+                covariance = np.expm1(self.mode_correlation * log_std(deltas[first]) * log_std(deltas[second]))
+                correlation[first, second] = float(covariance / (deltas[first] * deltas[second]))
+        return Problem({name: _variable(marginal) for name, marginal in marginals.items()}, self.margin, correlation)
+
+    def of_mode(self, mode: str) -> "LimitState":
+        return replace(self, bias={mode: self.bias[mode]}, v_delta={mode: self.v_delta[mode]})
+
+    def without_actions(self) -> "LimitState":
+        inner = {pair: value for pair, value in self.correlation.items() if set(pair) <= set(self.basic)}
+        return replace(self, actions={}, correlation=inner)
+
+    def take(self, rows: Any) -> "LimitState":
+        """The same for some of the cases."""
+
+        def pick(value: Any) -> Any:
+            if isinstance(value, Marginal):
+                return Marginal(value.kind, pick(value.mean), pick(value.std))
+            if isinstance(value, dict):
+                return {key: pick(item) for key, item in value.items()}
+            return value[rows] if isinstance(value, np.ndarray) and value.ndim == 2 else value
+
+        names = ("nominal", "basic", "actions", "bias", "v_delta", "design_effect")
+        return replace(self, **{name: pick(getattr(self, name)) for name in names})
+
+
+def _variable(marginal: Marginal) -> Variable:
+    if isinstance(marginal.kind, str):
+        return Variable(marginal.kind, float(marginal.mean), float(marginal.std))
+    return Variable(marginal.kind)

@@ -1,0 +1,126 @@
+"""A case with everything resolved: its connection, variables, uncertainty, actions and target."""
+
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Values
+from ..engine.problem import Settings
+from ..errors import InputError, unknown
+from ..experiments.annex_d import ALPHA_R
+from ..models.model import least
+from .actions import BASE_PERIOD, Actions, over_period, resolve_actions, target_beta
+from .case import Case
+from .connection import Connection, Remarks, resolve_connection
+from .fields import CASE_NAMES, VARIABLE_SETTINGS
+from .limit_state import LimitState, formula_inputs
+from .presets import Rule, changed_rule, preset_rules
+from .uncertainty import Uncertainty, resolve_uncertainty
+
+_NEVER_RANDOM = ("V", "Mx", "My", "fywd", "rbt", "B", "fc_prime")
+
+
+@dataclass(frozen=True)
+class Situation:
+    case: Case
+    connection: Connection
+    rules: dict[str, Rule]
+    uncertainty: Uncertainty
+    actions: Actions | None
+    limit_state: LimitState
+    settings: Settings
+    target: Values
+    remarks: Remarks
+
+    @property
+    def beta_scale(self) -> float:
+        """What −Φ⁻¹(P) is divided by, to compare with Annex D and with the target."""
+        return 1.0 if self.actions else ALPHA_R
+
+    def inputs(self) -> dict[str, Any]:
+        """The resolved inputs of one case, for the record."""
+        variables = {
+            name: {"distribution": variable.marginal.name, "mean": variable.mean, "std": variable.std}
+            for name, variable in self.limit_state.problem().variables.items()
+        }
+        actions = self.actions and self.actions.settings | {"Gk": self.actions.permanent, "Qk": self.actions.variable}
+        return connection_inputs(self.case, self.connection) | {
+            "variables": variables,
+            "correlation": {", ".join(pair): value for pair, value in self.case.correlation.items()},
+            "actions": actions,
+            "analysis": asdict(self.settings),
+        }
+
+
+def connection_inputs(case: Case, connection: Connection) -> dict[str, Any]:
+    values = {CASE_NAMES.get(name, name): value for name, value in connection.values.items() if name not in case.load}
+    return {
+        "units": {"length": "mm", "stress": "MPa", "force": "kN", "moment": "kNm", "rho": "fraction", "As": "mm²/m", "Asw": "mm²"},
+        "title": case.title,
+        "model": case.model,
+        "design": values | {"shape": connection.shape, "position": connection.position} | ({"kind": connection.kind} if connection.reinforced else {}),
+        "options": connection.options,
+        "load": dict(case.load),
+    }
+
+
+def resolve_variables(case: Case, connection: Connection, remarks: Remarks) -> tuple[dict[str, Rule], Actions | None]:
+    """The rules of the basic variables, and the actions with theirs."""
+    basic = preset_rules(connection, case.variables, remarks)
+    actions = resolve_actions(case.actions, connection, least(connection.capacities), remarks) if case.actions else None
+    on_actions = actions.rules if actions else {}
+    fixed = [name for name in connection.values if name not in (*_NEVER_RANDOM, *connection.model.design_only_inputs)]
+    for name, change in case.variables.items():
+        if name in VARIABLE_SETTINGS:
+            continue
+        if name.startswith("delta"):
+            raise InputError(f"variables.{name}: δ is lognormal with mean 1. Set b and v_delta in [uncertainty].")
+        if name not in (*basic, *on_actions, *fixed):
+            raise unknown(f"variable of this {case.model} case", name, {*basic, *on_actions, *fixed})
+        rules = on_actions if name in on_actions else basic
+        start = rules.get(name) or Rule("normal", connection.values[name], connection.values[name])
+        rules[name] = changed_rule(name, start, change, remarks)
+    if actions:
+        on_actions["Q"] = over_period(on_actions["Q"], actions.settings["reference_period"], remarks)
+    return basic, actions
+
+
+def resolve(case: Case, with_steps: bool = False) -> Situation:
+    if not isinstance(case, Case):
+        raise InputError(f"Expected an rp.Case, not {type(case).__name__}. Read a case file with rp.load_case.")
+    remarks = Remarks()
+    connection = resolve_connection(case, remarks, with_steps)
+    basic, actions = resolve_variables(case, connection, remarks)
+    means = formula_inputs(connection.values, {name: rule.mean for name, rule in basic.items()})
+    uncertainty = resolve_uncertainty(case.uncertainty, connection, means, remarks)
+    if any(name.startswith("delta") for pair in case.correlation for name in pair):
+        raise InputError("δ is independent of the basic variables in Annex D. For a trend, use uncertainty.regression.")
+    if not actions:
+        remarks.assumptions.append("β is that of a slab designed to the limit: failure is R < Rd, and β = βR/0.8.")
+    if connection.model.mode == "punching":
+        eccentric = np.hypot(case.load.get("Mx", 0.0), case.load.get("My", 0.0)) > 0
+        remarks.warn(
+            "The model uncertainty comes from concentric tests on interior columns, and may not hold for this connection.",
+            eccentric | (connection.position != "interior") | (least(connection.factors) != 1),
+        )
+        remarks.warn("The tests behind b and Vδ have no in-plane stress.", connection.values.get("sigma_cp", 0.0) != 0)
+    limit_state = LimitState(
+        model=connection.model,
+        shape=connection.shape,
+        position=connection.position,
+        kind=connection.kind,
+        nominal=connection.values,
+        basic={name: rule.marginal for name, rule in basic.items()},
+        actions={name: rule.marginal for name, rule in actions.rules.items()} if actions else {},
+        bias={mode: item.b / connection.factors[mode] for mode, item in uncertainty.modes.items()},
+        v_delta={mode: item.v_delta for mode, item in uncertainty.modes.items()},
+        mode_correlation=uncertainty.mode_correlation,
+        correlation=dict(case.correlation),
+        design_effect=actions.design_effect if actions else least(connection.capacities),
+    )
+    years = actions.settings["reference_period"] if actions else BASE_PERIOD
+    target = case.analysis.get("target_beta", target_beta(case.analysis.get("reliability_class", "RC2"), np.asarray(years)))
+    settings = Settings(**{item.name: case.analysis[item.name] for item in fields(Settings) if item.name in case.analysis})
+    rules = basic | (actions.rules if actions else {})
+    return Situation(case, connection, rules, uncertainty, actions, limit_state, settings, target, remarks)
