@@ -15,7 +15,7 @@ Values: TypeAlias = Any
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, (float, int, Real)) and not isinstance(value, bool)
 
 
 def require(valid: Values, message: str | Callable[[float], str], value: Values = 0.0) -> None:

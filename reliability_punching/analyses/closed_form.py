@@ -42,13 +42,16 @@ class ClosedForm:
 def closed_form(state: LimitState) -> dict[str, ClosedForm]:
     names = [name for name, marginal in state.basic.items() if not marginal.is_constant]
     shifts = np.column_stack([np.zeros(len(names)), np.kron(np.eye(len(names)), _OFFSETS)])
-    points = {name: marginal.mean + np.zeros(shifts.shape[1]) for name, marginal in state.basic.items()}
-    points |= {name: points[name] + state.basic[name].std * shift for name, shift in zip(names, shifts, strict=True)}
+    # The points run along the first axis, ahead of the cases.
+    leading = np.zeros((shifts.shape[1], *(() if state.count is None else (1, 1))))
+    points = {name: marginal.mean for name, marginal in state.basic.items()}
+    for name, shift in zip(names, shifts, strict=True):
+        points[name] = points[name] + state.basic[name].std * shift.reshape(leading.shape)
     forms = {}
     for mode, values in state.mean_form(points).items():
-        values = values + np.zeros(shifts.shape[1])
-        centre = _column(values, 0)
-        slopes = {name: _slope(values[..., 1 + 8 * i : 9 + 8 * i]) / centre for i, name in enumerate(names)}
+        values = values + leading
+        centre = values[0]
+        slopes = {name: _slope(values[1 + 8 * i : 9 + 8 * i]) / centre for i, name in enumerate(names)}
         variances = {name: slope**2 for name, slope in slopes.items()}
         for (first, second), pearson in state.correlation.items():
             if first in slopes and second in slopes:
@@ -59,10 +62,6 @@ def closed_form(state: LimitState) -> dict[str, ClosedForm]:
     return forms
 
 
-def _column(values: Array, index: int) -> Values:
-    return values[index] if values.ndim == 1 else values[:, index, None]
-
-
 def _slope(values: Array) -> Values:
     """Per standard deviation: the mean of the slopes just left and just right of the mean value.
 
@@ -71,7 +70,7 @@ def _slope(values: Array) -> Values:
     """
 
     def side(start: int) -> Values:
-        a, b, c = (_column(values, i + 1) - _column(values, i) for i in range(start, start + 3))
+        a, b, c = np.diff(values[start : start + 4], axis=0)
         return np.maximum(np.minimum(a, c), np.minimum(np.maximum(a, c), b)) / _STEP
 
     return (side(0) + side(4)) / 2

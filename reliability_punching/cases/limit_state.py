@@ -45,6 +45,13 @@ class LimitState:
     design_effect: Values
     """Ed, which is Rd in the resistance limit state."""
 
+    @property
+    def count(self) -> int | None:
+        """The number of cases; None for a single one."""
+        moments = [value for item in (self.basic | self.actions).values() for value in (item.mean, item.std)]
+        numbers = (*moments, *self.nominal.values(), *self.bias.values(), *self.v_delta.values(), self.design_effect)
+        return next((len(value) for value in numbers if np.ndim(value) == 2), None)
+
     def mean_form(self, values: Mapping[str, Values]) -> Modes:
         """g(X) of each mode."""
         inputs = formula_inputs(self.nominal, {name: values[name] for name in self.basic})

@@ -16,7 +16,8 @@ from ..experiments.statistics import ModelFit
 from ..models.model import REINFORCED_MODES, Model, Statistics
 from ..models.quantities import QUANTITIES
 from ..records import NOT_IN_JSON
-from ..tables.reader import ReadOptions, row_list
+from ..tables.reader import ReadOptions
+from ..tables.table import row_list
 from .connection import Connection, Remarks
 
 SCREENING_KEYS = tuple(item.name for item in fields(Screening))

@@ -12,7 +12,8 @@ from ..models.model import Model
 from ..models.quantities import QUANTITIES
 from ..models.registry import catalogue, find_model
 from ..records import NOT_IN_JSON, Record
-from ..tables.reader import Reading, ReadOptions, row_list
+from ..tables.reader import ReadOptions
+from ..tables.table import Reading, row_list
 from . import compatibility
 from .loading import load_specimens
 from .predictions import Predictions, given_pairs, missing_columns, predict

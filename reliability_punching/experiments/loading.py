@@ -9,7 +9,8 @@ import numpy as np
 from ..errors import InputError
 from ..models.quantities import QUANTITIES
 from ..tables.headers import Field, Schema
-from ..tables.reader import ReadOptions, read_table, row_list
+from ..tables.reader import ReadOptions, read_table
+from ..tables.table import row_list
 from ..tables.units import FACTORS, split_header, unit_key
 from .databases import Database, recognise
 from .specimens import Specimens

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array
-from ..tables.reader import Table
+from ..tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from ..models.quantities import QUANTITIES
 from ..tables.headers import Field, name_key
 
-_ALIASES = {
+ALIASES = {
     "d": "deff;davg;dm;h0;ho;effective depth;рабочая высота;рабочая высота сечения;Nutzhöhe;statische Nutzhöhe;statische Höhe",
     "lc": "c;c1;bc;column size;column side;column width;column dimension;loaded side;размер колонны;сторона колонны;"
     "Stützenbreite;Stützenabmessung;Stützengröße;Stützenmaß",
@@ -22,7 +22,7 @@ _ALIASES = {
     "member": "member side;размер элемента",
     "plate": "plate side;размер пластины",
 }
-_TEXT = {
+TEXT_ALIASES = {
     "id": "specimen;specimen id;test;test id;name;slab;образец;шифр;марка;шифр образца;Versuch;Probe;Bezeichnung;Versuchskörper",
     "author": "authors;researcher;series;test series;reference;source;автор;авторы;исследователь;серия;Autor;Autoren;Forscher;Serie;Quelle",
     "shape": "column shape;форма;форма колонны;Form;Stützenform",
@@ -37,9 +37,9 @@ _SHAPES = {
 _SHAPE_BY_KEY = {name_key(word): shape for shape, words in _SHAPES.items() for word in words.split(";")}
 
 TEST_FIELDS = (
-    {name: Field(None, aliases) for name, aliases in _TEXT.items()}
+    {name: Field(None, aliases) for name, aliases in TEXT_ALIASES.items()}
     | {
-        name: Field(quantity.unit, _ALIASES.get(name, ""))
+        name: Field(quantity.unit, ALIASES.get(name, ""))
         for name, quantity in QUANTITIES.items()
         if name not in ("rbt", "B", "fc_prime", "fywd")
     }

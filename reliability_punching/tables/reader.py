@@ -13,6 +13,8 @@ from ..errors import InputError
 from .cells import as_text, decimal_mark, is_ambiguous, is_missing, split_number, to_float
 from .grid import Grid, read_grids
 from .headers import Match, Schema
+from .convert import convert_columns
+from .table import Table, row_list
 from .units import FACTORS, is_unit, split_header, unit_key
 
 _HEADER_SEARCH_ROWS = 60
@@ -35,42 +37,12 @@ class ReadOptions:
             raise InputError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
 
 
-@dataclass(frozen=True)
-class Reading:
-    name: str
-    header: str
-    unit: str
-    how: str
-
-
-@dataclass
-class Table:
-    source: str
-    format: str
-    headers: list[str]
-    cells: list[list[Any]]
-    rows: list[int]
-    """The number of each row in a spreadsheet program."""
-    columns: dict[str, Array] = field(default_factory=dict)
-    """Numbers in our units with NaN for missing, or text with '' for missing."""
-    positions: dict[str, int] = field(default_factory=dict)
-    readings: dict[str, Reading] = field(default_factory=dict)
-    unreadable: dict[str, dict[int, str]] = field(default_factory=dict)
-    """By column and by position among `rows`: why a cell is not a number."""
-    broken_rows: dict[int, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def unused_headers(self) -> list[str]:
-        return [header for index, header in enumerate(self.headers) if header and index not in self.positions.values()]
-
-
 def read_table(source: Any, schema_for: Callable[[Sequence[str]], Schema], options: ReadOptions) -> Table:
     """Read a file or a DataFrame. `schema_for` gets a row's cells, so that a known database can bring its own."""
     if isinstance(source, str | os.PathLike):
         grid, start = _find_header(Path(source), schema_for, options)
     elif hasattr(source, "itertuples"):
-        grid, start = Grid([[str(name) for name in source.columns], *source.to_numpy(dtype=object).tolist()]), 0
+        grid, start = Grid([[str(name) for name in source.columns]]), 0
     else:
         raise InputError(f"A table must be a file name or a pandas DataFrame, not {type(source).__name__}.")
     headers = [as_text(cell) for cell in grid.rows[start]]
@@ -82,8 +54,10 @@ def read_table(source: Any, schema_for: Callable[[Sequence[str]], Schema], optio
         numeric = {name: match for name, match in matches.items() if schema.fields[name].unit is not None}
         units = _take_body(table, grid, start, numeric)
     else:
-        table.cells, table.rows = grid.rows[1:], list(range(1, len(grid.rows)))
-    _convert(table, schema, matches, units, options.decimal, grid.delimiter)
+        arrays = (source.iloc[:, index].to_numpy() for index in range(len(headers)))
+        table.cells = [array if array.dtype.kind in "fiu" else array.tolist() for array in arrays]
+        table.rows = list(range(1, len(source) + 1))
+    convert_columns(table, schema, matches, units, options.decimal, grid.delimiter)
     return table
 
 
@@ -115,6 +89,7 @@ def _find_header(path: Path, schema_for: Callable[[Sequence[str]], Schema], opti
 def _take_body(table: Table, grid: Grid, start: int, numeric: Mapping[str, Match]) -> dict[str, str]:
     """Fill in the table's data rows, note every other row, and return the units that a row of units gives."""
     units: dict[str, str] = {}
+    body = []
     width = max(len(table.headers), max(map(len, grid.rows[start:])))
     headed, table.headers = len(table.headers), table.headers + [""] * (width - len(table.headers))
     if above := [index + 1 for index in range(start) if any(map(as_text, grid.rows[index]))]:
@@ -142,10 +117,11 @@ def _take_body(table: Table, grid: Grid, start: int, numeric: Mapping[str, Match
             if grid.delimiter and any(map(as_text, row[headed:])):
                 reason = f"it has more cells than the header; look for an unquoted {grid.delimiter!r}"
                 table.broken_rows[len(table.rows)] = reason
-            table.cells.append(cells)
+            body.append(cells)
             table.rows.append(number)
     if not table.rows:
         raise InputError(f"{table.source} has a header in row {start + 1} and no data below it.")
+    table.cells = [list(column) for column in zip(*body, strict=True)]
     return units
 
 
@@ -164,86 +140,3 @@ def _units_in(cells: Sequence[Any], numeric: Mapping[str, Match]) -> dict[str, s
         return {name: text.strip("[]() ") for name, text in texts.items()}
     found = {name: text if is_unit(text) else split_header(text)[1] for name, text in texts.items()}
     return {name: unit for name, unit in found.items() if unit and is_unit(unit)}
-
-
-def _convert(
-    table: Table, schema: Schema, matches: Mapping[str, Match], units: Mapping[str, str], decimal: str | None, delimiter: str
-) -> None:
-    split = {
-        name: {i: parts for i, row in enumerate(table.cells) if (parts := split_number(row[match.index]))}
-        for name, match in matches.items()
-        if schema.fields[name].unit is not None
-    }
-    marks = {name: {decimal_mark(digits) for digits, _ in cells.values()} - {None} for name, cells in split.items()}
-    for name, match in matches.items():
-        base, cells = schema.fields[name].unit, [row[match.index] for row in table.cells]
-        table.positions[name] = match.index
-        if base is None:
-            table.columns[name] = np.array(["" if is_missing(cell) else as_text(cell) for cell in cells], dtype=object)
-            table.readings[name] = Reading(name, match.header, "", "text")
-            continue
-        reading = table.readings[name] = _reading(name, base, match, units.get(name), split[name])
-        proven = marks[name] or set().union(*marks.values())
-        values, problems = np.full(len(cells), np.nan), table.unreadable.setdefault(name, {})
-        for i, cell in enumerate(cells):
-            value, unit = (float(cell) if is_number(cell) else None), reading.unit
-            if i in split[name]:
-                digits, own_unit = split[name][i]
-                mark = decimal or decimal_mark(digits) or _settle_mark(digits, proven, delimiter, table.rows[i], match.header)
-                value, unit = to_float(digits, mark), own_unit or unit
-            factor = _factor(base, unit)
-            conflict = unit != reading.unit and reading.how != "assumed" and factor != _factor(base, reading.unit)
-            if value is not None and factor is not None and not conflict and not np.isinf(value):
-                values[i] = value * factor
-            elif not is_missing(cell):
-                problems[i] = f"{name} is '{as_text(cell)[:30]}', which is not a number{f' in {reading.unit}' if reading.unit else ''}"
-        table.columns[name] = values
-
-
-def _factor(base: str, unit: str) -> float | None:
-    return 1.0 if base == "any" or unit == base else FACTORS[base].get(unit_key(unit))
-
-
-def _reading(name: str, base: str, match: Match, from_row: str | None, cells: Mapping[int, tuple[str, str | None]]) -> Reading:
-    in_cells = {unit for _, unit in cells.values()}
-    stated = [
-        (match.unit, "as you gave it" if match.by_user else "from the header"),
-        (from_row, "from the row of units"),
-        (in_cells.pop() if len(in_cells) == 1 and len(cells) > 1 else None, "from the cells"),
-    ]
-    given = [(unit, how) for unit, how in stated if unit and (unit_key(unit) != "-" or base == "fraction")]
-    if not given:
-        return Reading(name, match.header, "" if base == "any" else base, "assumed")
-    unit, how = given[0]
-    fix = f'--column "{name} [{base}]={match.header}"'
-    if _factor(base, unit) is None:
-        known = ", ".join(spelling for spelling in FACTORS[base] if spelling.isascii())
-        raise InputError(f"'{unit}' in the column '{match.header}' is not a unit of {name} ({known}). Settle it like {fix}.")
-    if not match.by_user and any(_factor(base, other) not in (None, _factor(base, unit)) for other, _ in given):
-        raise InputError(f"The column '{match.header}' has two units, {given[0][0]} and {given[-1][0]}. Settle it like {fix}.")
-    return Reading(name, match.header, unit, how)
-
-
-def _settle_mark(digits: str, proven: set[str | None], delimiter: str, row: int, header: str) -> str:
-    if not is_ambiguous(digits):
-        return "."
-    if len(proven) == 1:
-        return str(next(iter(proven)))
-    if not proven and "." in digits and delimiter != ";":
-        return "."
-    raise InputError(
-        f"'{digits}' in row {row}, column '{header}', could have a decimal mark or a thousands separator. "
-        'Say which with --decimal "," or --decimal ".".'
-    )
-
-
-def row_list(rows: Sequence[int], most: int = 12) -> str:
-    """`rows 3-7, 12`, cut short where the list is long."""
-    runs: list[list[int]] = []
-    for row in rows:
-        if runs and row == runs[-1][1] + 1:
-            runs[-1][1] = row
-        else:
-            runs.append([row, row])
-    text = ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs[:most])
-    return f"row{'s' if len(rows) > 1 else ''} {text}{', …' if len(runs) > most else ''}"

@@ -1,0 +1,176 @@
+"""One chunk of a sweep: the array path for the rows that it can vouch for, and the full engine for the rest."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..arrays import Array, Values
+from ..cases.case import Case
+from ..cases.situation import Situation
+from ..cases.table import Rows, groups, single_situation
+from ..engine.normal import Z_95
+from ..engine.solve import solve, solve_form
+from ..engine.verdict import LABELS, differs
+from ..errors import InputError
+from ..models.model import governing, least
+from . import array_form, array_sampling
+from .closed_form import closed_form
+
+METHODS = ("annex_d", "form", "sampling")
+NUMBER_COLUMNS = (
+    "design_resistance_kn",
+    "utilisation",
+    "beta_annex_d",
+    "beta_annex_d_allowance",
+    "beta_form",
+    "beta_sampling",
+    "pf",
+    "cov",
+    "target_beta",
+)
+TEXT_COLUMNS = ("target_met", "verdict", "status", "reason", "governing_mode", "limit_state", "uncertainty_source", "engine", "warnings")
+Columns = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Job:
+    case: Case
+    methods: tuple[str, ...]
+    seed: int
+    full_engine: bool = False
+
+
+def empty_columns(count: int) -> Columns:
+    numbers = {name: np.full(count, np.nan) for name in NUMBER_COLUMNS}
+    return numbers | {name: np.full(count, "", dtype=object) for name in TEXT_COLUMNS}
+
+
+def solve_rows(job: Job, rows: Rows) -> Columns:
+    columns = empty_columns(rows.count)
+    for group in groups(job.case, rows):
+        if group.situation is None:
+            columns["status"][group.positions], columns["reason"][group.positions] = "invalid", group.error
+            continue
+        for name, values in _solve_group(job, group.situation, rows, group.positions).items():
+            columns[name][group.positions] = values
+    return columns
+
+
+def _flat(values: Values, count: int) -> Array:
+    return np.broadcast_to(values, (count, 1))[:, 0]
+
+
+def _solve_group(job: Job, situation: Situation, rows: Rows, positions: Array) -> Columns:
+    count, state, connection = len(positions), situation.limit_state, situation.connection
+    out = empty_columns(count)
+    loaded = situation.actions is not None and "Gk" in situation.case.actions
+    force = situation.case.load.get("V", state.design_effect if loaded else np.nan)
+    out["design_resistance_kn"][:] = _flat(connection.design_resistance, count)
+    out["utilisation"][:] = _flat(force / least(connection.capacities), count)
+    out["target_beta"][:] = _flat(situation.target, count)
+    out["governing_mode"][:] = _flat(governing(connection.capacities), count)
+    out["limit_state"][:], out["status"][:] = "full" if situation.actions else "resistance", "ok"
+    out["uncertainty_source"][:] = ", ".join(dict.fromkeys(item.source for item in situation.uncertainty.modes.values()))
+    out["warnings"] = _warnings(situation, count)
+    few_tests = {mode: item.n for mode, item in situation.uncertainty.modes.items() if item.n is not None and item.n < 100}
+    if "annex_d" in job.methods or few_tests:
+        forms = closed_form(state)
+        if "annex_d" in job.methods:
+            out["beta_annex_d"][:] = _flat(least({mode: form.beta for mode, form in forms.items()}), count)
+            _fail(out, ~np.isfinite(out["beta_annex_d"]), "failed", "Annex D needs a positive resistance with some scatter.")
+        if few_tests:
+            allowances = {mode: forms[mode].beta_with_allowance(n) for mode, n in few_tests.items()}
+            out["beta_annex_d_allowance"][:] = _flat(least(allowances), count)
+    half_interval, unconfirmed = np.zeros(count), np.zeros(count, dtype=bool)
+    out["engine"][:] = "array"
+    if {"form", "sampling"} & set(job.methods):
+        left = np.ones(count, dtype=bool)
+        if array_form.serves(state) and not job.full_engine:
+            left = _array_path(job, situation, out, half_interval)
+        for i in np.flatnonzero(left & (out["status"] == "ok")).tolist():
+            half_interval[i], unconfirmed[i] = _full_engine(job, rows, int(positions[i]), out, i)
+    _judge(job, out, half_interval, unconfirmed, situation.settings.tolerance)
+    return out
+
+
+def _fail(out: Columns, rows: Values, status: str, reason: str) -> None:
+    out["status"][rows], out["reason"][rows] = status, reason
+    for name in ("beta_form", "beta_sampling", "pf", "cov", *(("beta_annex_d", "beta_annex_d_allowance") if status != "unreliable" else ())):
+        out[name][rows] = np.nan
+
+
+def _array_path(job: Job, situation: Situation, out: Columns, half_interval: Array) -> Array:
+    """Fill in what the array path can vouch for, and return a mask of the other rows."""
+    state, count = situation.limit_state, len(half_interval)
+    points = array_form.design_points(state, count)
+    beta = reduce(np.minimum, (item.beta[:, 0] for item in points.values()))
+    sound = np.isfinite(beta) & (np.abs(beta) < 30) & _flat(least(state.v_delta) > 0.005, count)
+    if "form" in job.methods:
+        out["beta_form"][:] = beta / situation.beta_scale
+    if "sampling" in job.methods:
+        rows = np.flatnonzero(sound & (beta > 0))
+        out["pf"][rows], out["cov"][rows] = array_sampling.sample(state, points, rows, situation.settings.target_cov, job.seed)
+        sampled = -ndtri(out["pf"])
+        out["beta_sampling"][:] = sampled / situation.beta_scale
+        half_interval[:] = (sampled + ndtri(out["pf"] * (1 + Z_95 * out["cov"]))) / situation.beta_scale
+        # So wide a gap suggests a part of the failure domain that the design point does not describe.
+        sound &= np.abs(sampled - beta) < 0.4
+    left: Array = ~sound
+    return left
+
+
+def _full_engine(job: Job, rows: Rows, position: int, out: Columns, i: int) -> tuple[float, bool]:
+    """Solve one row with OpenTURNS. Returns half the interval of its β, and whether the check failed to confirm it."""
+    out["engine"][i] = "full"
+    try:
+        situation = single_situation(job.case, rows, position)
+        problem, scale = situation.limit_state.problem(), situation.beta_scale
+        result = solve(problem, situation.settings, job.seed) if "sampling" in job.methods else None
+        form = result.form if result else solve_form(problem, situation.settings, job.seed)
+    except InputError as error:
+        _fail(out, i, "invalid", str(error))
+        return 0.0, False
+    out["beta_form"][i] = np.nan if form.beta is None or "form" not in job.methods else form.beta / scale
+    if result is None:
+        if form.beta is None:
+            _fail(out, i, "unreliable", form.reason)
+        return 0.0, False
+    best = result.sampling if result.sampling.beta is not None else result.check
+    if result.beta is None or best.beta_interval is None:
+        _fail(out, i, "unreliable", result.cross_check.reason)
+        return 0.0, False
+    out["beta_sampling"][i], out["pf"][i], out["cov"][i] = result.beta / scale, result.pf, best.cov
+    out["reason"][i] = result.cross_check.note
+    out["warnings"][i] = " ".join(filter(None, (out["warnings"][i], *result.warnings)))
+    return (best.beta_interval[1] - best.beta_interval[0]) / 2 / scale, not result.cross_check.confirmed
+
+
+def _judge(job: Job, out: Columns, half_interval: Array, unconfirmed: Array, tolerance: float) -> None:
+    ok = out["status"] == "ok"
+    best = np.fmin(out[f"beta_{job.methods[-1]}"], out["beta_annex_d_allowance"])
+    out["target_met"][ok] = np.array(["no", "yes"], dtype=object)[(best >= out["target_beta"])[ok].astype(int)]
+    out["verdict"][~ok & (out["status"] != "invalid")] = "unreliable"
+    if "sampling" not in job.methods or len(job.methods) == 1:
+        out["verdict"][ok] = "unchecked"
+        return
+    out["verdict"][ok] = "agree"
+    out["verdict"][ok & unconfirmed] = "disagree"
+    for method in job.methods[:-1]:
+        gap = out[f"beta_{method}"] - out["beta_sampling"]
+        for side, rows in (("above", gap > 0), ("below", gap < 0)):
+            rows = rows & ok & differs(gap, half_interval, tolerance)
+            text = f"{LABELS[method]} is more than {tolerance:g} {side} the sampled β."
+            out["verdict"][rows] = "disagree"
+            out["reason"][rows] = [f"{reason} {text}".lstrip() for reason in out["reason"][rows]]
+
+
+def _warnings(situation: Situation, count: int) -> Array:
+    notices = situation.remarks.warnings[:62]
+    codes = np.zeros(count, dtype=np.int64)
+    for bit, notice in enumerate(notices):
+        codes |= _flat(notice.applies, count).astype(np.int64) << bit
+    distinct, inverse = np.unique(codes, return_inverse=True)
+    texts = [" ".join(dict.fromkeys(item.text for bit, item in enumerate(notices) if code >> bit & 1)) for code in distinct]
+    return np.array(texts, dtype=object)[inverse]

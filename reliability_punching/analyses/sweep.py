@@ -1,0 +1,208 @@
+"""Many cases at once: a grid, or a table such as all the columns of a building."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Array
+from ..cases.case import Case
+from ..cases.table import GRID_MARK, Rows, read_rows, single_situation
+from ..engine.solve import check_seed
+from ..errors import InputError, unknown
+from ..files import PathLike
+from ..records import plain
+from ..tables.reader import ReadOptions
+from ..tables.table import Table
+from .audit import Audit, audit
+from .batch import METHODS, Columns, Job, empty_columns
+from .checkpoint import Checkpoint
+from .workers import solve_chunks
+
+MAX_CASES = 2_000_000
+CHUNK_SIZE = 5000
+_FULL_ENGINE_CHUNK_SIZE = 50
+
+
+@dataclass(frozen=True)
+class Cases:
+    """The rows of a sweep or a calibration, beside the user's own columns."""
+
+    rows: Rows
+    frame: pd.DataFrame
+    tables: tuple[Table, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SweepRun:
+    frame: pd.DataFrame
+    audit: Audit
+    resumed: int
+    assumptions: tuple[str, ...]
+    checkpoint: Checkpoint | None
+
+
+def grid(values: Mapping[str, Iterable[Any]] | None = None, /, **named: Iterable[Any]) -> pd.DataFrame:
+    """Every combination of the values, as a table of cases. The first name varies slowest."""
+    axes = {name: [axis] if isinstance(axis, str) or not isinstance(axis, Iterable) else list(axis) for name, axis in {**(values or {}), **named}.items()}
+    if not axes or not all(axes.values()):
+        raise InputError("A grid needs at least one name, and at least one value for each.")
+    _check_count(math.prod(map(len, axes.values())))
+    positions = np.indices([len(axis) for axis in axes.values()]).reshape(len(axes), -1)
+    frame = pd.DataFrame({name: pd.Series(axis).to_numpy()[index] for (name, axis), index in zip(axes.items(), positions, strict=True)})
+    frame.attrs[GRID_MARK] = tuple(axes)
+    return frame
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_CASES:
+        raise InputError(f"That makes {count} cases, more than the limit of {MAX_CASES}. Use fewer values, or several runs.")
+
+
+def read_cases(case: Case, sources: Sequence[Any], reading: ReadOptions | None = None, weighted: bool = False) -> Cases:
+    """Every combination of the rows of `sources`. `reading` applies to the first."""
+    if not isinstance(case, Case):
+        raise InputError(f"Expected an rp.Case, not {type(case).__name__}. Read a case file with rp.load_case.")
+    combined, frame, tables, notes = Rows(1, {}), pd.DataFrame(index=[0]), [], []
+    for number, source in enumerate(sources):
+        rows, table, unread = read_rows(case, source, reading if reading and not number else ReadOptions(), weighted)
+        shown = source if isinstance(source, pd.DataFrame) else _as_frame(table)
+        if twice := set(rows.changes) & set(combined.changes):
+            raise InputError(f"{', '.join(sorted(twice))} is both in the table and varied. Keep one.")
+        if not rows.count:
+            raise InputError("The table of cases has no rows.")
+        _check_count(combined.count * rows.count)
+        if number:
+            outer, inner = np.divmod(np.arange(combined.count * rows.count), rows.count)
+            left, right = combined.take(outer), rows.take(inner)
+            rows = Rows(left.count, left.changes | right.changes, left.problems | right.problems, rows.models)
+            shown = pd.concat([frame.iloc[outer].reset_index(drop=True), shown.iloc[inner].reset_index(drop=True)], axis=1)
+        combined, frame = rows, shown
+        tables.append(table)
+        notes += unread
+    return Cases(combined, frame, tuple(tables), tuple(notes))
+
+
+def _as_frame(table: Table) -> pd.DataFrame:
+    kept = [index for index, header in enumerate(table.headers) if header or any(cell != "" for cell in table.cells[index])]
+    frame = pd.DataFrame({index: [None if cell == "" else cell for cell in table.cells[index]] for index in kept})
+    frame.columns = pd.Index([table.headers[index] or f"column {index + 1}" for index in kept])
+    return frame
+
+
+def checked_methods(methods: str | Iterable[str]) -> tuple[str, ...]:
+    asked = [method.strip().lower().replace("-", "_") for method in (methods.split(",") if isinstance(methods, str) else methods)]
+    for method in asked or [""]:
+        if method not in METHODS:
+            raise unknown("method", method, METHODS)
+    return tuple(method for method in METHODS if method in asked)
+
+
+def sweep(
+    case: Case,
+    frame: Any,
+    methods: Iterable[str] = METHODS,
+    workers: int = 1,
+    *,
+    seed: int | None = None,
+    chunk_size: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
+    full_engine: bool = False,
+    reading: ReadOptions | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> pd.DataFrame:
+    """β for each row of `frame`, a DataFrame or a file whose columns change values of `case`.
+
+    Returns the rows with their results beside them; `attrs` holds the audit and the assumptions. A bad row gets a
+    `status` and a `reason`. With `checkpoint`, a folder, an interrupted sweep goes on where it stopped.
+    """
+    cases = read_cases(case, [frame], reading)
+    job = Job(case, checked_methods(methods), check_seed(case.analysis.get("seed", 0) if seed is None else seed), full_engine)
+    run = run_sweep(job, cases, workers, chunk_size, scheduler, checkpoint, progress)
+    for text in (*cases.warnings, *([] if run.audit.passed else [run.audit.summary])):
+        warnings.warn(text, stacklevel=2)
+    if run.checkpoint:
+        run.checkpoint.clear()
+    return run.frame
+
+
+def run_sweep(
+    job: Job,
+    cases: Cases,
+    workers: int,
+    chunk_size: int | None,
+    scheduler: str | None,
+    folder: PathLike | None,
+    progress: Callable[[int, int], None] | None,
+) -> SweepRun:
+    for name, value in (("workers", workers), ("chunk_size", 1 if chunk_size is None else chunk_size)):
+        if not isinstance(value, Integral) or value < 1:
+            raise InputError(f"{name} must be a whole number, 1 or more, not {value!r}.")
+    rows = cases.rows
+    slow = job.full_engine or bool(job.case.correlation)
+    size = chunk_size or min(_FULL_ENGINE_CHUNK_SIZE if slow else CHUNK_SIZE, math.ceil(rows.count / workers))
+    checkpoint = None if folder is None else Checkpoint(folder, job, rows)
+    columns, done = empty_columns(rows.count), np.zeros(rows.count, dtype=bool)
+
+    def collect(start: int, solved: Columns) -> None:
+        part = slice(start, start + len(solved["pf"]))
+        done[part] = True
+        for name, values in solved.items():
+            columns[name][part] = values
+        if progress:
+            progress(int(done.sum()), rows.count)
+
+    for start, solved in checkpoint.finished() if checkpoint else ():
+        collect(start, solved)
+    resumed = int(done.sum())
+    chunks = ((int(part[0]), rows.take(part)) for part in _runs(np.flatnonzero(~done), size))
+    for start, solved in solve_chunks(job, chunks, min(workers, math.ceil(rows.count / size)), scheduler):
+        if checkpoint:
+            checkpoint.store(start, solved)
+        collect(start, solved)
+    checked = audit(job, rows, columns)
+    if not checked.passed:
+        doubted = (columns["engine"] == "array") & (columns["status"] == "ok")
+        columns["status"][doubted] = columns["verdict"][doubted] = "unreliable"
+        columns["reason"][doubted], columns["target_met"][doubted] = f"{checked.summary} Run again with the full engine.", ""
+        for name in ("beta_form", "beta_sampling", "pf", "cov"):
+            columns[name][doubted] = np.nan
+    assumptions = assumptions_of(job.case, rows, columns)
+    frame = _joined(cases.frame, columns)
+    frame.attrs = {"audit": plain(checked) | {"summary": checked.summary}, "seed": job.seed, "assumptions": list(assumptions)}
+    return SweepRun(frame, checked, resumed, assumptions, checkpoint)
+
+
+def _runs(positions: Array, size: int) -> Iterator[Array]:
+    """Unbroken runs of at most `size` positions."""
+    for run in np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1):
+        yield from (run[start : start + size] for start in range(0, len(run), size))
+
+
+def assumptions_of(case: Case, rows: Rows, columns: Columns) -> tuple[str, ...]:
+    """Those of the first valid row of each model."""
+    valid = np.flatnonzero(columns["status"] != "invalid")
+    firsts = valid[:1]
+    if "model" in rows.changes:
+        firsts = valid[np.sort(np.unique(rows.changes["model"][valid].astype(str), return_index=True)[1])]
+    return tuple(dict.fromkeys(text for i in firsts.tolist() for text in single_situation(case, rows, i).remarks.assumptions))
+
+
+def _joined(given: pd.DataFrame, columns: Columns) -> pd.DataFrame:
+    results = pd.DataFrame(columns, index=given.index)
+    results["target_met"] = pd.arrays.BooleanArray(columns["target_met"] == "yes", columns["target_met"] == "")
+    renamed = {}
+    for name in set(given.columns) & set(columns):
+        renamed[name] = f"{name} (input)"
+        while renamed[name] in given.columns:
+            renamed[name] += " (input)"
+    return pd.concat([given.rename(columns=renamed), results], axis=1)
+
+

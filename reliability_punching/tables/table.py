@@ -1,0 +1,50 @@
+"""A table that has been read, with the record of how."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..arrays import Array
+
+
+@dataclass(frozen=True)
+class Reading:
+    name: str
+    header: str
+    unit: str
+    how: str
+
+
+@dataclass
+class Table:
+    source: str
+    format: str
+    headers: list[str]
+    cells: list[Any]
+    """Column by column, as they were written, except that a number in text has become a number."""
+    rows: list[int]
+    """The number of each row in a spreadsheet program."""
+    columns: dict[str, Array] = field(default_factory=dict)
+    """Numbers in our units with NaN for missing, or text with '' for missing."""
+    positions: dict[str, int] = field(default_factory=dict)
+    readings: dict[str, Reading] = field(default_factory=dict)
+    unreadable: dict[str, dict[int, str]] = field(default_factory=dict)
+    """By column and by position among `rows`: why a cell is not a number."""
+    broken_rows: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def unused_headers(self) -> list[str]:
+        return [header for index, header in enumerate(self.headers) if header and index not in self.positions.values()]
+
+
+def row_list(rows: Sequence[int], most: int = 12) -> str:
+    """`rows 3-7, 12`, cut short where the list is long."""
+    runs: list[list[int]] = []
+    for row in rows:
+        if runs and row == runs[-1][1] + 1:
+            runs[-1][1] = row
+        else:
+            runs.append([row, row])
+    text = ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs[:most])
+    return f"row{'s' if len(rows) > 1 else ''} {text}{', …' if len(runs) > most else ''}"
