@@ -134,7 +134,9 @@ def _restart(margin: _Margin, points: Points) -> tuple[Array, Array]:
     spread = np.abs(points.beta * margin.sigma / points.alpha_delta) * rest / np.maximum(points.beta**2, 1e-12)
     at_zero = np.sign(points.beta) * rest * spread + near - slope * (u[:count] + _PROBES[0] * outward)
     best = -at_zero * slope / (spread**2 + slope**2)
-    gain = np.nan_to_num(points.beta**2 - at_zero**2 / (spread**2 + slope**2), nan=np.inf) * (np.abs(best - u[:count]) > 0.03)
+    gain = np.nan_to_num(points.beta**2 - at_zero**2 / (spread**2 + slope**2), nan=np.inf) * (
+        np.abs(best - u[:count]) > 0.03
+    )
     rows = np.flatnonzero((gain.max(axis=0) > _WORTH_A_RESTART)[:, 0] & np.isfinite(points.beta + h)[:, 0])
     start, along = np.ascontiguousarray(u[:, rows]), gain[:, rows, 0].argmax(axis=0)
     start[along, np.arange(len(rows))] = best[along, rows]

@@ -28,7 +28,7 @@ _NEGLIGIBLE_MODE = 20.0
 
 @lru_cache(maxsize=16)
 def _normal_points(dimension: int, size: int, seed: int) -> Array:
-    """Shaped (dimension, replicates · size). A random digital shift keeps each replicate evenly spread, and unbiased."""
+    """Shaped (dimension, replicates · size). A random digital shift leaves each replicate even and unbiased."""
     sobol = np.vstack([np.zeros(dimension), np.array(ot.SobolSequence(dimension).generate(size - 1))])
     shifts = np.random.default_rng([seed, size]).integers(2**32, size=(dimension, REPLICATES, 1), dtype=np.uint64)
     digits = (sobol.T[:, None, :] * 2**32).astype(np.uint64) ^ shifts
@@ -36,7 +36,9 @@ def _normal_points(dimension: int, size: int, seed: int) -> Array:
     return points
 
 
-def sample(state: LimitState, points: Mapping[str, Points], rows: Array, target_cov: float, seed: int) -> tuple[Array, Array]:
+def sample(
+    state: LimitState, points: Mapping[str, Points], rows: Array, target_cov: float, seed: int
+) -> tuple[Array, Array]:
     """pf and its CoV for `rows`; NaN where the target is not reached or the limit state is not finite."""
     pf, cov, pending = np.full(len(rows), np.nan), np.full(len(rows), np.nan), np.arange(len(rows))
     betas = {mode: item.beta[rows] for mode, item in points.items()}
@@ -62,7 +64,9 @@ def sample(state: LimitState, points: Mapping[str, Points], rows: Array, target_
     return pf, cov
 
 
-def _terms(state: LimitState, mode: str, among: Mapping[str, Array], centre: Array, alpha_delta: Array, z: Array) -> Array:
+def _terms(
+    state: LimitState, mode: str, among: Mapping[str, Array], centre: Array, alpha_delta: Array, z: Array
+) -> Array:
     """The weighted probability of failure given each point, shaped (cases, points), for this mode's share of it."""
     radius = np.sqrt(sum(centre**2, np.zeros(alpha_delta.shape)))
     direction = centre / np.maximum(radius, 1e-12)

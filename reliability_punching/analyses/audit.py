@@ -30,7 +30,10 @@ class Audit:
         if self.largest_sampling_difference is not None:
             found.append(f"sampling by at most {self.largest_sampling_difference:.1f} standard errors")
         outcome = "passed" if self.passed else "FAILED"
-        return f"Audit against OpenTURNS {outcome} on case {', '.join(map(str, self.rows))}: {', '.join(found) or 'it gave no result'}."
+        return (
+            f"Audit against OpenTURNS {outcome} on case {', '.join(map(str, self.rows))}: "
+            f"{', '.join(found) or 'it gave no result'}."
+        )
 
 
 def audit(job: Job, rows: Rows, columns: Columns) -> Audit:

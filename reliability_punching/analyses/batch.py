@@ -30,7 +30,18 @@ NUMBER_COLUMNS = (
     "cov",
     "target_beta",
 )
-TEXT_COLUMNS = ("target_met", "verdict", "status", "reason", "governing_mode", "limit_state", "uncertainty_source", "engine", "warnings")
+TEXT_COLUMNS = (
+    "target_met",
+    "verdict",
+    "status",
+    "reason",
+    "governing_mode",
+    "limit_state",
+    "uncertainty_source",
+    "engine",
+    "warnings",
+)
+WARNING_SEPARATOR = " | "
 Columns = dict[str, Array]
 
 
@@ -72,14 +83,23 @@ def _solve_group(job: Job, situation: Situation, rows: Rows, positions: Array) -
     out["target_beta"][:] = _flat(situation.target, count)
     out["governing_mode"][:] = _flat(governing(connection.capacities), count)
     out["limit_state"][:], out["status"][:] = "full" if situation.actions else "resistance", "ok"
-    out["uncertainty_source"][:] = ", ".join(dict.fromkeys(item.source for item in situation.uncertainty.modes.values()))
+    out["uncertainty_source"][:] = ", ".join(
+        dict.fromkeys(item.source for item in situation.uncertainty.modes.values())
+    )
     out["warnings"] = _warnings(situation, count)
-    few_tests = {mode: item.n for mode, item in situation.uncertainty.modes.items() if item.n is not None and item.n < 100}
+    few_tests = {
+        mode: item.n for mode, item in situation.uncertainty.modes.items() if item.n is not None and item.n < 100
+    }
     if "annex_d" in job.methods or few_tests:
         forms = closed_form(state)
         if "annex_d" in job.methods:
             out["beta_annex_d"][:] = _flat(least({mode: form.beta for mode, form in forms.items()}), count)
-            _fail(out, ~np.isfinite(out["beta_annex_d"]), "failed", "Annex D needs a positive resistance with some scatter.")
+            _fail(
+                out,
+                ~np.isfinite(out["beta_annex_d"]),
+                "failed",
+                "Annex D needs a positive resistance with some scatter.",
+            )
         if few_tests:
             allowances = {mode: forms[mode].beta_with_allowance(n) for mode, n in few_tests.items()}
             out["beta_annex_d_allowance"][:] = _flat(least(allowances), count)
@@ -97,7 +117,13 @@ def _solve_group(job: Job, situation: Situation, rows: Rows, positions: Array) -
 
 def _fail(out: Columns, rows: Values, status: str, reason: str) -> None:
     out["status"][rows], out["reason"][rows] = status, reason
-    for name in ("beta_form", "beta_sampling", "pf", "cov", *(("beta_annex_d", "beta_annex_d_allowance") if status != "unreliable" else ())):
+    for name in (
+        "beta_form",
+        "beta_sampling",
+        "pf",
+        "cov",
+        *(("beta_annex_d", "beta_annex_d_allowance") if status != "unreliable" else ()),
+    ):
         out[name][rows] = np.nan
 
 
@@ -111,7 +137,9 @@ def _array_path(job: Job, situation: Situation, out: Columns, half_interval: Arr
         out["beta_form"][:] = beta / situation.beta_scale
     if "sampling" in job.methods:
         rows = np.flatnonzero(sound & (beta > 0))
-        out["pf"][rows], out["cov"][rows] = array_sampling.sample(state, points, rows, situation.settings.target_cov, job.seed)
+        out["pf"][rows], out["cov"][rows] = array_sampling.sample(
+            state, points, rows, situation.settings.target_cov, job.seed
+        )
         sampled = -ndtri(out["pf"])
         out["beta_sampling"][:] = sampled / situation.beta_scale
         half_interval[:] = (sampled + ndtri(out["pf"] * (1 + Z_95 * out["cov"]))) / situation.beta_scale
@@ -143,7 +171,7 @@ def _full_engine(job: Job, rows: Rows, position: int, out: Columns, i: int) -> t
         return 0.0, False
     out["beta_sampling"][i], out["pf"][i], out["cov"][i] = result.beta / scale, result.pf, best.cov
     out["reason"][i] = result.cross_check.note
-    out["warnings"][i] = " ".join(filter(None, (out["warnings"][i], *result.warnings)))
+    out["warnings"][i] = WARNING_SEPARATOR.join(filter(None, (out["warnings"][i], *result.warnings)))
     return (best.beta_interval[1] - best.beta_interval[0]) / 2 / scale, not result.cross_check.confirmed
 
 
@@ -172,5 +200,8 @@ def _warnings(situation: Situation, count: int) -> Array:
     for bit, notice in enumerate(notices):
         codes |= _flat(notice.applies, count).astype(np.int64) << bit
     distinct, inverse = np.unique(codes, return_inverse=True)
-    texts = [" ".join(dict.fromkeys(item.text for bit, item in enumerate(notices) if code >> bit & 1)) for code in distinct]
+    texts = [
+        WARNING_SEPARATOR.join(dict.fromkeys(item.text for bit, item in enumerate(notices) if code >> bit & 1))
+        for code in distinct
+    ]
     return np.array(texts, dtype=object)[inverse]

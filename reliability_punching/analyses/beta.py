@@ -78,28 +78,30 @@ def _analyse_case(situation: Situation, seed: int) -> CaseResult:
     result = run(state)
     forms = closed_form(state)
     if not all(np.isfinite(form.beta) for form in forms.values()):
-        raise InputError("Annex D needs a positive resistance with some scatter at the mean values. Check [variables] and v_delta.")
+        raise InputError(
+            "Annex D needs a positive resistance with some scatter at the mean values. Check [variables] and v_delta."
+        )
     annexes = {mode: annex_d_result(mode, form, situation.uncertainty.modes[mode]) for mode, form in forms.items()}
     mode = min(annexes, key=lambda name: annexes[name].beta)
     singly = {name: run(state.of_mode(name)) for name in forms} if len(forms) > 1 else {}
     against_ed = run(state.without_actions()) if state.actions else result
-    mode_against_ed = run(state.without_actions().of_mode(mode)) if state.actions and singly else singly.get(mode, against_ed)
+    mode_against_ed = (
+        run(state.without_actions().of_mode(mode)) if state.actions and singly else singly.get(mode, against_ed)
+    )
     gap = None
     if against_ed.beta is not None and mode_against_ed.beta is not None:
         gap = explain_gap(state, mode, forms[mode], result, mode_against_ed.beta, against_ed.beta)
     if gap and gap.sigma_e_over_sigma_r is not None:
         low, high = SIGMA_RATIO_RANGE
-        text = f"σE/σR is {gap.sigma_e_over_sigma_r:.2f}, outside {low} to {high}: EN 1990 does not allow αR = 0.8 here."
+        text = (
+            f"σE/σR is {gap.sigma_e_over_sigma_r:.2f}, outside {low} to {high}: EN 1990 does not allow αR = 0.8 here."
+        )
         remarks.warn(text, not low < gap.sigma_e_over_sigma_r < high)
-    scaled: dict[str, Any] = {name: on_common_scale(getattr(result, name), situation) for name in ("form", "sorm", "sampling", "check")}
+    scaled: dict[str, Any] = {
+        name: on_common_scale(getattr(result, name), situation) for name in ("form", "sorm", "sampling", "check")
+    }
     best = None if result.beta is None else scaled["sampling" if result.sampling.status == OK else "check"]
     target = _target(situation, best, [annex.beta_with_allowance for annex in annexes.values()], annexes[mode])
-    alternatives = _alternatives(situation, seed)
-    for other in alternatives:
-        remarks.warn(
-            f"With the {other.uncertainty.source} model uncertainty the target is {'met' if other.target_met else 'not met'}.",
-            None not in (other.target_met, target.met) and other.target_met != target.met,
-        )
     return CaseResult(
         beta=best.beta if best else None,
         pf=result.pf,
@@ -133,7 +135,7 @@ def _analyse_case(situation: Situation, seed: int) -> CaseResult:
             )
             for name, single in singly.items()
         },
-        alternatives=alternatives,
+        alternatives=_alternatives(situation, seed),
         assumptions=tuple(dict.fromkeys(remarks.assumptions)),
         situation=situation,
     )
@@ -151,7 +153,9 @@ def annex_d_result(mode: str, form: ClosedForm, uncertainty: ModeUncertainty) ->
     interval = None
     if uncertainty.fit is not None:
         replicates = uncertainty.fit.replicates
-        half = replicates.half_width(annex_d.beta(form.margin * replicates.b / uncertainty.b, np.hypot(form.v_rt, replicates.v_delta)))
+        half = replicates.half_width(
+            annex_d.beta(form.margin * replicates.b / uncertainty.b, np.hypot(form.v_rt, replicates.v_delta))
+        )
         interval = (beta - half, beta + half)
     rk, rd = annex_d.fractile_factors(form.v_rt, form.v_delta, n)
     return AnnexD(
@@ -162,19 +166,28 @@ def annex_d_result(mode: str, form: ClosedForm, uncertainty: ModeUncertainty) ->
         beta_interval=interval,
         v_rt=float(form.v_rt),
         v_r=float(form.v_r),
-        shares={name: float(part / form.v_r**2) for name, part in (form.variances | {"delta": form.v_delta**2}).items()},
+        shares={
+            name: float(part / form.v_r**2) for name, part in (form.variances | {"delta": form.v_delta**2}).items()
+        },
         v_rt_shares={name: float(part / form.v_rt**2) if form.v_rt else 0.0 for name, part in form.variances.items()},
         rk_kn=float(rk * uncertainty.b * form.mean_resistance),
         rd_kn=float(rd * uncertainty.b * form.mean_resistance),
     )
 
 
-def _cross_check(result: Result, best: SamplingResult | None, annex: AnnexD, form_beta: float | None, gap: Gap | None) -> CrossCheck:
+def _cross_check(
+    result: Result, best: SamplingResult | None, annex: AnnexD, form_beta: float | None, gap: Gap | None
+) -> CrossCheck:
     if best is None:
         return result.cross_check
     betas = {"annex_d": annex.beta} | ({} if form_beta is None else {"form": form_beta})
-    causes = {"annex_d": gap.main_cause if gap else "its approximations do not hold here", "form": form_cause(result.form)}
-    return compare(betas, best, result.cross_check.tolerance, causes, result.cross_check.note, result.cross_check.confirmed)
+    causes = {
+        "annex_d": gap.main_cause if gap else "its approximations do not hold here",
+        "form": form_cause(result.form),
+    }
+    return compare(
+        betas, best, result.cross_check.tolerance, causes, result.cross_check.note, result.cross_check.confirmed
+    )
 
 
 def _target(situation: Situation, best: SamplingResult | None, allowances: list[float | None], annex: AnnexD) -> Target:
@@ -182,11 +195,18 @@ def _target(situation: Situation, best: SamplingResult | None, allowances: list[
     if best is not None and best.beta is not None and best.beta_interval is not None:
         allowance = min((value for value in allowances if value is not None), default=np.inf)
         met, close = min(best.beta, allowance) >= target, best.beta_interval[0] < target < best.beta_interval[1]
-        situation.remarks.warn("The sampled β meets the target, but not once the few tests are allowed for.", best.beta >= target > allowance)
-        situation.remarks.warn("β is within its sampling error of the target. Lower analysis.target_cov to decide.", close)
+        situation.remarks.warn(
+            "The sampled β meets the target, but not once the few tests are allowed for.",
+            best.beta >= target > allowance,
+        )
+        situation.remarks.warn(
+            "β is within its sampling error of the target. Lower analysis.target_cov to decide.", close
+        )
     if annex.beta_interval:
         low, high = annex.beta_interval
-        situation.remarks.warn("The tests do not settle whether the target is met: it lies within the interval of β.", low < target < high)
+        situation.remarks.warn(
+            "The tests do not settle whether the target is met: it lies within the interval of β.", low < target < high
+        )
     return Target(
         beta=target,
         reliability_class=None if "target_beta" in analysis else analysis.get("reliability_class", "RC2"),
@@ -197,7 +217,7 @@ def _target(situation: Situation, best: SamplingResult | None, allowances: list[
 
 
 def _alternatives(situation: Situation, seed: int) -> tuple[Alternative, ...]:
-    """The published figures and the public tests give β that differ by more than 1, so each is shown beside the other."""
+    """The published figures and the public tests can differ by more than 1 in β, so each is shown with the other."""
     state, found = situation.limit_state, []
     mode, used = next(iter(situation.uncertainty.modes.items()))
     for source in ("published", "siburg"):
@@ -209,5 +229,9 @@ def _alternatives(situation: Situation, seed: int) -> tuple[Alternative, ...]:
         beta = solve(changed.problem(), settings, seed).beta
         beta = None if beta is None else beta / situation.beta_scale
         met = None if beta is None else bool(beta >= situation.target)
-        found.append(Alternative(uncertainty=other, beta_annex_d=float(closed_form(changed)[mode].beta), beta=beta, target_met=met))
+        found.append(
+            Alternative(
+                uncertainty=other, beta_annex_d=float(closed_form(changed)[mode].beta), beta=beta, target_met=met
+            )
+        )
     return tuple(found)

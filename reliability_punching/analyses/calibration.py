@@ -12,7 +12,6 @@ from ..cases.case import Case, locate
 from ..cases.fields import MODEL_NAMES, rules_of
 from ..cases.situation import Situation, resolve
 from ..cases.table import WEIGHT, Rows, single_situation
-from ..engine.solve import check_seed
 from ..errors import AnalysisError, InputError, unknown
 from ..models.quantities import Quantity
 from ..records import Record
@@ -20,7 +19,7 @@ from ..tables.reader import ReadOptions
 from .audit import audit
 from .batch import Columns, Job, solve_rows
 from .objectives import OBJECTIVES, Search, least_squares, reach_minimum
-from .sweep import Cases, assumptions_of, checked_methods, read_cases
+from .sweep import Cases, assumptions_of, distinct_warnings, job_for, read_cases
 
 _SIZES = ("d", "rho", "As", "lc", "fck", "t", "Asw", "rho_w")
 _LOAD_FACTORS = ("gamma_g", "gamma_q")
@@ -99,7 +98,7 @@ def calibrate_cases(
     seed: int | None,
 ) -> Calibration:
     names = list(dict.fromkeys([parameter] if isinstance(parameter, str) else parameter))
-    methods, objective = checked_methods([method]), objective.replace("-", "_").replace("penalized", "penalised")
+    job, objective = job_for(case, [method], seed), objective.replace("-", "_").replace("penalized", "penalised")
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     if not names or not (is_number(penalty) and 1 <= penalty <= 1e6):
@@ -108,7 +107,6 @@ def calibrate_cases(
         raise InputError(f"The target must be a β above 0, such as 3.8, not {target!r}.")
     rows = replace(cases.rows, changes={name: values for name, values in cases.rows.changes.items() if name != WEIGHT})
     shares = _shares(cases.rows.changes.get(WEIGHT) if weights is None else weights, rows.count)
-    job = Job(case, methods, check_seed(case.analysis.get("seed", 0) if seed is None else seed))
     before = _solved(job, rows)
     first = single_situation(case, rows, 0) if rows.changes else resolve(case)
     if target is None and np.ptp(before["target_beta"]):
@@ -116,7 +114,7 @@ def calibrate_cases(
     target = float(first.target if target is None else target)
     start, low, high = np.log([_bounds(name, first, rows) for name in names]).T
     low, high = np.minimum(low + 1e-12, start), np.maximum(high - 1e-12, start)
-    beta_column = f"beta_{methods[0]}"
+    beta_column = f"beta_{job.methods[0]}"
 
     def with_values(x: Array) -> Rows:
         changed = {name: np.full(rows.count, np.exp(value)) for name, value in zip(names, x, strict=True)}
@@ -128,7 +126,11 @@ def calibrate_cases(
 
     counted = shares > 0
     search = Search(lambda x: solved(tuple(x))[beta_column][counted] - target, start, low, high, shares[counted])
-    found, reached = reach_minimum(search) if objective == "minimum" else least_squares(search, penalty if objective == "penalised" else 1.0)
+    found, reached = (
+        reach_minimum(search)
+        if objective == "minimum"
+        else least_squares(search, penalty if objective == "penalised" else 1.0)
+    )
     after = solved(tuple(found))
     checked = audit(job, with_values(found), after)
     if not checked.passed:
@@ -155,7 +157,7 @@ def calibrate_cases(
         closest=None if reached else values,
         start=dict(zip(names, (float(f"{value:.12g}") for value in np.exp(start)), strict=True)),
         target=target,
-        method=methods[0],
+        method=job.methods[0],
         objective=objective,
         beta_before=(float(beta_before.min()), float(beta_before.max())),
         beta_after=(float(beta_after.min()), float(beta_after.max())),
@@ -166,7 +168,7 @@ def calibrate_cases(
         seed=job.seed,
         inputs=first.inputs(),
         assumptions=assumptions_of(case, rows, after),
-        warnings=(*cases.warnings, *_warnings(after, target, methods[0])),
+        warnings=(*cases.warnings, *_warnings(after, target, job.methods[0])),
     )
 
 
@@ -208,7 +210,12 @@ def _bounds(name: str, situation: Situation, rows: Rows) -> tuple[float, float, 
         raise InputError(f"The least {name} needs the loads that the slab carries. Give Gk and Qk in [actions].")
     if key in _LOAD_FACTORS and situation.actions is None:
         raise InputError(f"{name} is a load factor. Add [actions] with a load_ratio.")
-    known = {**connection.options, **(situation.actions.settings if situation.actions else {}), **case.design, **case.shear_reinforcement}
+    known = {
+        **connection.options,
+        **(situation.actions.settings if situation.actions else {}),
+        **case.design,
+        **case.shear_reinforcement,
+    }
     value = known.get(key, connection.values.get(MODEL_NAMES.get(key, key)))
     if value is None:
         raise InputError(f"The case needs a value of {name} to start from.")
@@ -220,15 +227,19 @@ def _why_not(names: list[str], target: float, before: Array, after: Array, low: 
     if after.min() > target:
         return f"β stays above {target:g} for {ranges}, as far as the case is valid: nothing needs calibrating."
     if np.allclose(before, after, atol=1e-6):
-        return f"The target {target:g} is out of reach: no change of {', '.join(names)} raises the lowest β of {before.min():.2f}."
+        return (
+            f"The target {target:g} is out of reach: no change of {', '.join(names)} raises the lowest β of "
+            f"{before.min():.2f}."
+        )
     return f"The target {target:g} is out of reach for {ranges}: the lowest β comes no nearer than {after.min():.2f}."
 
 
 def _warnings(after: Columns, target: float, method: str) -> list[str]:
-    texts = dict.fromkeys(f"{sentence.rstrip('.')}." for text in dict.fromkeys(after["warnings"]) for sentence in text.split(". ") if sentence)
-    found = list(texts)
+    found = list(distinct_warnings(after["warnings"]))
     if np.any(after["beta_annex_d_allowance"] < target):
         found.append("The calibrated β makes no allowance for fewer than 100 tests; with it, the target is not met.")
     if method == "annex_d" and "full" in after["limit_state"]:
-        found.append("Annex D ignores the scatter of the actions. Use the method form or sampling to take it into account.")
+        found.append(
+            "Annex D ignores the scatter of the actions. Use the method form or sampling to take it into account."
+        )
     return found

@@ -26,10 +26,18 @@ _FORMAT = "v1"
 
 def _fingerprint(job: Job, rows: Rows) -> str:
     # Empty tables are left out, so that a table added in a later release changes no fingerprint.
-    case = {item.name: getattr(job.case, item.name) for item in fields(job.case) if item.init and getattr(job.case, item.name)}
-    digest = hashlib.sha256(json.dumps(plain([case, job.methods, job.seed, job.full_engine, rows.problems]), sort_keys=True).encode())
+    case = {
+        item.name: getattr(job.case, item.name)
+        for item in fields(job.case)
+        if item.init and getattr(job.case, item.name)
+    }
+    digest = hashlib.sha256(
+        json.dumps(plain([case, job.methods, job.seed, job.full_engine, rows.problems]), sort_keys=True).encode()
+    )
     for name, values in rows.changes.items():
-        digest.update(name.encode() + ("\0".join(values).encode() if values.dtype == object else values.astype("<f8").tobytes()))
+        digest.update(
+            name.encode() + ("\0".join(values).encode() if values.dtype == object else values.astype("<f8").tobytes())
+        )
     tests = job.case.uncertainty.get("tests")
     if isinstance(tests, str | Path) and Path(tests).is_file():
         digest.update(Path(tests).read_bytes())
@@ -38,7 +46,11 @@ def _fingerprint(job: Job, rows: Rows) -> str:
             digest.update(repr((model.options, model.published)).encode())
             for function in getattr(model.formula, "arguments", ()):
                 file = Path(inspect.getfile(function))
-                digest.update(file.read_bytes() if file.is_file() else function.__code__.co_code + repr(function.__code__.co_consts).encode())
+                digest.update(
+                    file.read_bytes()
+                    if file.is_file()
+                    else function.__code__.co_code + repr(function.__code__.co_consts).encode()
+                )
     return digest.hexdigest()[:20]
 
 
@@ -66,7 +78,10 @@ class Checkpoint:
         arrays = {name: columns[name] for name in NUMBER_COLUMNS}
         for name in TEXT_COLUMNS:
             codes = {text: code for code, text in enumerate(dict.fromkeys(columns[name]))}
-            arrays[f"{name}.texts"], arrays[name] = np.array(list(codes), dtype=str), np.array([codes[text] for text in columns[name]])
+            arrays[f"{name}.texts"], arrays[name] = (
+                np.array(list(codes), dtype=str),
+                np.array([codes[text] for text in columns[name]]),
+            )
         with replacing(self.folder / f"{self.prefix}-{start}-{start + len(columns['pf'])}.npz") as temporary:
             np.savez(temporary, allow_pickle=False, **arrays)
 

@@ -72,7 +72,9 @@ def explain_gap(
     if state.actions:
         sigma_ratio = float(np.std(state.effect(points)) / np.std(state.resistance(points)))
         if result.form.alpha:
-            alpha_r = float(np.linalg.norm([alpha for name, alpha in result.form.alpha.items() if name not in state.actions]))
+            alpha_r = float(
+                np.linalg.norm([alpha for name, alpha in result.form.alpha.items() if name not in state.actions])
+            )
     return Gap(
         total=float(stages["fixed_alpha_r"] - form.beta),
         parts=dict(zip(stages, np.diff([form.beta, *stages.values()]).tolist(), strict=True)),

@@ -30,7 +30,7 @@ def reach_minimum(search: Search) -> tuple[Array, bool]:
     """The most economical parameters with no situation below the target, and whether the lowest β then meets it."""
     if len(search.start) == 1:
         return _cross_target(search)
-    from scipy.optimize import minimize
+    from scipy.optimize import NonlinearConstraint, minimize
 
     def surplus(x: Array) -> float:
         return float(search.weights @ search.excess(x) + _PULL * np.sum((x - search.start) ** 2))
@@ -40,7 +40,7 @@ def reach_minimum(search: Search) -> tuple[Array, bool]:
         search.start,
         method="SLSQP",
         bounds=list(zip(search.low, search.high, strict=True)),
-        constraints={"type": "ineq", "fun": search.excess},
+        constraints=NonlinearConstraint(search.excess, 0, np.inf),
         options={"eps": _DIFFERENCE_STEP, "ftol": 1e-7, "maxiter": 100},
     )
     reached = bool(abs(search.excess(found.x).min()) < 2e-3)
@@ -81,11 +81,15 @@ def least_squares(search: Search, penalty: float) -> tuple[Array, bool]:
         moves = np.diag(np.where(search.start + step + _DIFFERENCE_STEP > search.high, -1, 1) * _DIFFERENCE_STEP)
         return np.column_stack([(residuals(step + move) - residuals(step)) / move.sum() for move in moves])
 
-    found = optimize.least_squares(residuals, 0 * search.start, jacobian, (search.low - search.start, search.high - search.start), xtol=1e-7)
+    found = optimize.least_squares(
+        residuals, 0 * search.start, jacobian, (search.low - search.start, search.high - search.start), xtol=1e-7
+    )
     if not found.success:
         raise AnalysisError(f"The optimiser did not converge ({found.message}). Calibrate fewer parameters.")
     excess = search.excess(search.start + found.x)
-    return search.start + found.x, bool(excess.min() < 5e-3 and excess.max() > -5e-3 and not _on_a_bound(search, search.start + found.x))
+    return search.start + found.x, bool(
+        excess.min() < 5e-3 and excess.max() > -5e-3 and not _on_a_bound(search, search.start + found.x)
+    )
 
 
 def _on_a_bound(search: Search, x: Array) -> bool:

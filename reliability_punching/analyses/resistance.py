@@ -61,7 +61,10 @@ def resistance(case: Case) -> CodeCheck:
         modes_kn={mode: float(value) for mode, value in connection.resistances.items()},
         steps=tuple(connection.steps or ()),
         inputs=connection_inputs(case, connection),
-        assumptions=(*remarks.assumptions, *([connection.model.note] if connection.model.note and not connection.model.status_warning else [])),
+        assumptions=(
+            *remarks.assumptions,
+            *([connection.model.note] if connection.model.note and not connection.model.status_warning else []),
+        ),
         warnings=remarks.warning_texts,
     )
 

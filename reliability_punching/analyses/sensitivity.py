@@ -59,7 +59,9 @@ def sensitivity(subject: Case | Problem, seed: int | None = None, **settings: An
 def sensitivity_of(result: Result, problem: Problem) -> Sensitivity:
     form, warnings = result.form, list(result.warnings)
     if form.beta is None or result.beta is None:
-        raise AnalysisError(f"There is no trusted design point, so no sensitivities. {form.reason or result.cross_check.reason}")
+        raise AnalysisError(
+            f"There is no trusted design point, so no sensitivities. {form.reason or result.cross_check.reason}"
+        )
     case_result = result if isinstance(result, CaseResult) else None
     scale = case_result.situation.beta_scale if case_result else 1.0
     point = form.design_points[0]

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -20,7 +21,7 @@ from ..records import plain
 from ..tables.reader import ReadOptions
 from ..tables.table import Table
 from .audit import Audit, audit
-from .batch import METHODS, Columns, Job, empty_columns
+from .batch import METHODS, WARNING_SEPARATOR, Columns, Job, empty_columns
 from .checkpoint import Checkpoint
 from .workers import solve_chunks
 
@@ -47,22 +48,34 @@ class SweepRun:
     assumptions: tuple[str, ...]
     checkpoint: Checkpoint | None
 
+    def clear_checkpoint(self) -> None:
+        """Only once the results are safe elsewhere."""
+        if self.checkpoint:
+            self.checkpoint.clear()
+
 
 def grid(values: Mapping[str, Iterable[Any]] | None = None, /, **named: Iterable[Any]) -> pd.DataFrame:
     """Every combination of the values, as a table of cases. The first name varies slowest."""
-    axes = {name: [axis] if isinstance(axis, str) or not isinstance(axis, Iterable) else list(axis) for name, axis in {**(values or {}), **named}.items()}
+    axes = {
+        name: [axis] if isinstance(axis, str) or not isinstance(axis, Iterable) else list(axis)
+        for name, axis in {**(values or {}), **named}.items()
+    }
     if not axes or not all(axes.values()):
         raise InputError("A grid needs at least one name, and at least one value for each.")
     _check_count(math.prod(map(len, axes.values())))
     positions = np.indices([len(axis) for axis in axes.values()]).reshape(len(axes), -1)
-    frame = pd.DataFrame({name: pd.Series(axis).to_numpy()[index] for (name, axis), index in zip(axes.items(), positions, strict=True)})
+    frame = pd.DataFrame(
+        {name: pd.Series(axis).to_numpy()[index] for (name, axis), index in zip(axes.items(), positions, strict=True)}
+    )
     frame.attrs[GRID_MARK] = tuple(axes)
     return frame
 
 
 def _check_count(count: int) -> None:
     if count > MAX_CASES:
-        raise InputError(f"That makes {count} cases, more than the limit of {MAX_CASES}. Use fewer values, or several runs.")
+        raise InputError(
+            f"That makes {count} cases, more than the limit of {MAX_CASES}. Use fewer values, or several runs."
+        )
 
 
 def read_cases(case: Case, sources: Sequence[Any], reading: ReadOptions | None = None, weighted: bool = False) -> Cases:
@@ -82,7 +95,9 @@ def read_cases(case: Case, sources: Sequence[Any], reading: ReadOptions | None =
             outer, inner = np.divmod(np.arange(combined.count * rows.count), rows.count)
             left, right = combined.take(outer), rows.take(inner)
             rows = Rows(left.count, left.changes | right.changes, left.problems | right.problems, rows.models)
-            shown = pd.concat([frame.iloc[outer].reset_index(drop=True), shown.iloc[inner].reset_index(drop=True)], axis=1)
+            shown = pd.concat(
+                [frame.iloc[outer].reset_index(drop=True), shown.iloc[inner].reset_index(drop=True)], axis=1
+            )
         combined, frame = rows, shown
         tables.append(table)
         notes += unread
@@ -90,18 +105,32 @@ def read_cases(case: Case, sources: Sequence[Any], reading: ReadOptions | None =
 
 
 def _as_frame(table: Table) -> pd.DataFrame:
-    kept = [index for index, header in enumerate(table.headers) if header or any(cell != "" for cell in table.cells[index])]
+    kept = [
+        index for index, header in enumerate(table.headers) if header or any(cell != "" for cell in table.cells[index])
+    ]
     frame = pd.DataFrame({index: [None if cell == "" else cell for cell in table.cells[index]] for index in kept})
     frame.columns = pd.Index([table.headers[index] or f"column {index + 1}" for index in kept])
     return frame
 
 
-def checked_methods(methods: str | Iterable[str]) -> tuple[str, ...]:
-    asked = [method.strip().lower().replace("-", "_") for method in (methods.split(",") if isinstance(methods, str) else methods)]
+def job_for(case: Case, methods: str | Iterable[str], seed: int | None, full_engine: bool = False) -> Job:
+    asked = [
+        method.strip().lower().replace("-", "_")
+        for method in (methods.split(",") if isinstance(methods, str) else methods)
+    ]
     for method in asked or [""]:
         if method not in METHODS:
             raise unknown("method", method, METHODS)
-    return tuple(method for method in METHODS if method in asked)
+    seed = check_seed(case.analysis.get("seed", 0) if seed is None else seed)
+    return Job(case, tuple(method for method in METHODS if method in asked), seed, full_engine)
+
+
+def distinct_warnings(column: Iterable[str]) -> Counter[str]:
+    """Each warning of a result's column, with the count of its rows."""
+    counts: Counter[str] = Counter()
+    for texts, count in Counter(column).items():
+        counts.update(dict.fromkeys(filter(None, texts.split(WARNING_SEPARATOR)), count))
+    return counts
 
 
 def sweep(
@@ -124,12 +153,12 @@ def sweep(
     `status` and a `reason`. With `checkpoint`, a folder, an interrupted sweep goes on where it stopped.
     """
     cases = read_cases(case, [frame], reading)
-    job = Job(case, checked_methods(methods), check_seed(case.analysis.get("seed", 0) if seed is None else seed), full_engine)
-    run = run_sweep(job, cases, workers, chunk_size, scheduler, checkpoint, progress)
+    run = run_sweep(
+        job_for(case, methods, seed, full_engine), cases, workers, chunk_size, scheduler, checkpoint, progress
+    )
     for text in (*cases.warnings, *([] if run.audit.passed else [run.audit.summary])):
         warnings.warn(text, stacklevel=2)
-    if run.checkpoint:
-        run.checkpoint.clear()
+    run.clear_checkpoint()
     return run.frame
 
 
@@ -171,12 +200,19 @@ def run_sweep(
     if not checked.passed:
         doubted = (columns["engine"] == "array") & (columns["status"] == "ok")
         columns["status"][doubted] = columns["verdict"][doubted] = "unreliable"
-        columns["reason"][doubted], columns["target_met"][doubted] = f"{checked.summary} Run again with the full engine.", ""
+        columns["reason"][doubted], columns["target_met"][doubted] = (
+            f"{checked.summary} Run again with the full engine.",
+            "",
+        )
         for name in ("beta_form", "beta_sampling", "pf", "cov"):
             columns[name][doubted] = np.nan
     assumptions = assumptions_of(job.case, rows, columns)
     frame = _joined(cases.frame, columns)
-    frame.attrs = {"audit": plain(checked) | {"summary": checked.summary}, "seed": job.seed, "assumptions": list(assumptions)}
+    frame.attrs = {
+        "audit": plain(checked) | {"summary": checked.summary},
+        "seed": job.seed,
+        "assumptions": list(assumptions),
+    }
     return SweepRun(frame, checked, resumed, assumptions, checkpoint)
 
 
@@ -192,7 +228,9 @@ def assumptions_of(case: Case, rows: Rows, columns: Columns) -> tuple[str, ...]:
     firsts = valid[:1]
     if "model" in rows.changes:
         firsts = valid[np.sort(np.unique(rows.changes["model"][valid].astype(str), return_index=True)[1])]
-    return tuple(dict.fromkeys(text for i in firsts.tolist() for text in single_situation(case, rows, i).remarks.assumptions))
+    return tuple(
+        dict.fromkeys(text for i in firsts.tolist() for text in single_situation(case, rows, i).remarks.assumptions)
+    )
 
 
 def _joined(given: pd.DataFrame, columns: Columns) -> pd.DataFrame:
@@ -204,5 +242,3 @@ def _joined(given: pd.DataFrame, columns: Columns) -> pd.DataFrame:
         while renamed[name] in given.columns:
             renamed[name] += " (input)"
     return pd.concat([given.rename(columns=renamed), results], axis=1)
-
-

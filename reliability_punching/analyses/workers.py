@@ -15,7 +15,9 @@ def _solve(job: Job, start: int, rows: Rows) -> tuple[int, Columns]:
     return start, solve_rows(job, rows)
 
 
-def solve_chunks(job: Job, chunks: Iterable[tuple[int, Rows]], workers: int, scheduler: str | None) -> Iterator[tuple[int, Columns]]:
+def solve_chunks(
+    job: Job, chunks: Iterable[tuple[int, Rows]], workers: int, scheduler: str | None
+) -> Iterator[tuple[int, Columns]]:
     """Each chunk's first row and its results, in the order in which they finish."""
     if scheduler is not None:
         yield from _on_cluster(job, iter(chunks), scheduler)
@@ -43,7 +45,10 @@ def _on_cluster(job: Job, chunks: Iterator[tuple[int, Rows]], scheduler: str) ->
         except TimeoutError:
             raise AnalysisError(f"The scheduler at {scheduler} has had no worker for two minutes. Start one.") from None
         # A partial hides the arguments from Dask, which would otherwise rebuild the dataclasses among them.
-        running = as_completed([client.submit(partial(_solve, job, *chunk), pure=False) for chunk in islice(chunks, _CHUNKS_IN_FLIGHT)], loop=client.loop)
+        running = as_completed(
+            [client.submit(partial(_solve, job, *chunk), pure=False) for chunk in islice(chunks, _CHUNKS_IN_FLIGHT)],
+            loop=client.loop,
+        )
         for future in running:
             yield future.result()
             for chunk in islice(chunks, 1):

@@ -19,7 +19,10 @@ _PSI_0, _XI = 0.7, 0.85
 _SELF_WEIGHT_SHARE = 0.7
 # EN 1990, table B2: for 1 year and for 50 years.
 _TARGETS = {"RC1": (4.2, 3.3), "RC2": (4.7, 3.8), "RC3": (5.2, 4.3)}
-_SOURCES = {"classic": "Gulvanessian and Holický, unconfirmed", "jrc": "the 2021 input to the JRC's Eurocode calibration"}
+_SOURCES = {
+    "classic": "Gulvanessian and Holický, unconfirmed",
+    "jrc": "the 2021 input to the JRC's Eurocode calibration",
+}
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ def resolve_actions(table: Mapping[str, Any], connection: Connection, capacity: 
     combination = table.get("combination", "aci" if connection.model.id.startswith("aci318") else "6.10")
     gamma_g, gamma_q = (1.2, 1.6) if combination == "aci" else (1.35, 1.5)
     defaults = {"combination": combination, "preset": "classic", "reference_period": BASE_PERIOD}
-    settings = defaults | {"gamma_g": gamma_g, "gamma_q": gamma_q} | dict(table)
+    settings: dict[str, Any] = defaults | {"gamma_g": gamma_g, "gamma_q": gamma_q} | dict(table)
     if "load_ratio" in table:
         total = capacity / _combine(settings, 1 - table["load_ratio"], table["load_ratio"])
         permanent, variable = (1 - table["load_ratio"]) * total, table["load_ratio"] * total
@@ -56,21 +59,31 @@ def resolve_actions(table: Mapping[str, Any], connection: Connection, capacity: 
         use = _combine(settings, permanent, variable) / capacity
         require(
             (use > 0.01) & (use < 20),
-            lambda bad: f"actions.Gk and Qk come to {bad:.3g} times the design resistance. They are forces on the column, in kN.",
+            lambda bad: (
+                f"actions.Gk and Qk come to {bad:.3g} times the design resistance. They are forces on the column, in "
+                "kN."
+            ),
             use,
         )
         remarks.warn("Ed exceeds the design resistance: the connection fails the code check.", use > 1 + 1e-9)
     else:
         raise InputError("[actions] needs load_ratio, or both Gk and Qk (in kN; 0 is allowed).")
-    remarks.assumptions.append(f"Actions: preset '{settings['preset']}' ({_SOURCES[settings['preset']]}), combination {combination}.")
+    remarks.assumptions.append(
+        f"Actions: preset '{settings['preset']}' ({_SOURCES[settings['preset']]}), combination {combination}."
+    )
     if settings["preset"] == "classic":
         if "self_weight_share" in table:
             raise InputError('actions.self_weight_share belongs to preset = "jrc". Set that preset, or remove the key.')
-        rules = {"G": Rule("normal", permanent, permanent, cov=0.10), "Q": Rule("gumbel", variable, 0.6 * variable, cov=0.35)}
+        rules = {
+            "G": Rule("normal", permanent, permanent, cov=0.10),
+            "Q": Rule("gumbel", variable, 0.6 * variable, cov=0.35),
+        }
     else:
         own = permanent * settings.setdefault("self_weight_share", _SELF_WEIGHT_SHARE)
         if "self_weight_share" not in table:
-            remarks.assumptions.append(f"actions.self_weight_share is not given; {_SELF_WEIGHT_SHARE} of Gk is assumed.")
+            remarks.assumptions.append(
+                f"actions.self_weight_share is not given; {_SELF_WEIGHT_SHARE} of Gk is assumed."
+            )
         rules = {
             "G": Rule("normal", own, own / 0.98, cov=0.05),
             "G2": Rule("normal", permanent - own, permanent - own, cov=0.10),
@@ -89,7 +102,9 @@ def over_period(rule: Rule, years: Values, remarks: Remarks) -> Rule:
         raise InputError("Only a Gumbel Q can be moved to another actions.reference_period. Remove one of the two.")
     std = rule.marginal.std
     mean = rule.mean + GUMBEL_SCALE * std * np.log(years / BASE_PERIOD)
-    remarks.warn("Over so short a period the mean of Q is negative: only the upper tail of its Gumbel is meaningful.", mean < 0)
+    remarks.warn(
+        "Over so short a period the mean of Q is negative: only the upper tail of its Gumbel is meaningful.", mean < 0
+    )
     return replace(rule, mean=mean, std=std, cov=None)
 
 

@@ -43,8 +43,13 @@ class Case:
         model = find_model(self.model)
         if not isinstance(self.title, str):
             raise InputError(f"title must be text in quotes, not {self.title!r}.")
-        checked = {name: checked_table(name, _or_empty(getattr(self, name)), rules_of(name, model)) for name in _PLAIN_TABLES}
-        checked |= {"variables": _variables(_or_empty(self.variables)), "correlation": _pairs(_or_empty(self.correlation))}
+        checked: dict[str, Any] = {
+            name: checked_table(name, _or_empty(getattr(self, name)), rules_of(name, model)) for name in _PLAIN_TABLES
+        }
+        checked |= {
+            "variables": _variables(_or_empty(self.variables)),
+            "correlation": _pairs(_or_empty(self.correlation)),
+        }
         for name, value in {**checked, "model": model.id, "definition": model}.items():
             object.__setattr__(self, name, value)
 
@@ -97,7 +102,11 @@ def locate(name: str, model: Model) -> tuple[str, ...]:
     if name == "preset":
         raise InputError("preset is a key of two tables. Write variables.preset or actions.preset.")
     if name not in homes:
-        raise unknown(f"key for {model.id}", name, [*rules_of("design", model), *model.options, *TABLES["actions"], "b", "v_delta"])
+        raise unknown(
+            f"key for {model.id}",
+            name,
+            [*rules_of("design", model), *model.options, *TABLES["actions"], "b", "v_delta"],
+        )
     return homes[name], name
 
 
@@ -154,14 +163,21 @@ def load_case(path: PathLike) -> Case:
         ) from None
     version = tables.pop("format", FORMAT_VERSION)
     if version != FORMAT_VERSION:
-        raise InputError(f"{file} has format = {version!r}; this release reads format {FORMAT_VERSION}. Upgrade the package.")
+        raise InputError(
+            f"{file} has format = {version!r}; this release reads format {FORMAT_VERSION}. Upgrade the package."
+        )
     known = [item.name for item in fields(Case) if item.init]
     for key in tables:
         if key not in known:
             home = next((table for table, keys in TABLES.items() if key in keys), None)
-            raise InputError(f"'{key}' belongs under [{home}] in {file}.") if home else unknown(f"key in {file}", key, known)
+            raise (
+                InputError(f"'{key}' belongs under [{home}] in {file}.")
+                if home
+                else unknown(f"key in {file}", key, known)
+            )
     if "model" not in tables:
         raise InputError(f'{file} names no model. Add a line such as model = "en1992-2004" above the first table.')
     if isinstance(uncertainty := tables.get("uncertainty"), dict) and isinstance(uncertainty.get("tests"), str):
         uncertainty["tests"] = str(file.parent / uncertainty["tests"])
-    return Case(**{"design": {}} | tables)
+    tables.setdefault("design", {})
+    return Case(**tables)

@@ -1,5 +1,6 @@
 """A case's connection under its code: complete inputs, design resistances, and the factors for moments."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +15,7 @@ from .case import Case
 from .fields import CASE_NAMES, MODEL_NAMES
 
 _DEFAULT_RS_IN_D = 0.22 * 30
-_STRENGTH_EQUIVALENTS = {
+_STRENGTH_EQUIVALENTS: dict[str, Callable[[Values], Values]] = {
     "B": lambda grade: CYLINDER_TO_CUBE * grade,
     "rbt": lambda rbt: CYLINDER_TO_CUBE * np.interp(rbt, RBT, CLASS_B),
     "fc_prime": lambda specified: specified - SPECIFIED_STRENGTH_MARGIN,
@@ -86,10 +87,15 @@ def resolve_connection(case: Case, remarks: Remarks, with_steps: bool = False) -
         if name in values:
             unit = QUANTITIES[name].suffix if name in QUANTITIES else ""
             outside = (values[name] < low) | (values[name] > high)
-            remarks.warn(f"{CASE_NAMES.get(name, name)} is outside the range of {model.id}, {low:g} to {high:g}{unit}.", outside)
+            remarks.warn(
+                f"{CASE_NAMES.get(name, name)} is outside the range of {model.id}, {low:g} to {high:g}{unit}.", outside
+            )
     if "d" in values and "lc" in values:
         slenderness = values["lc"] / values["d"]
-        remarks.warn("lc/d is outside 0.3 to 10, where there are few tests. Check the units.", (slenderness < 0.3) | (slenderness > 10))
+        remarks.warn(
+            "lc/d is outside 0.3 to 10, where there are few tests. Check the units.",
+            (slenderness < 0.3) | (slenderness > 10),
+        )
     if "Asw" in values:
         plain = Calculation({k: v for k, v in values.items() if k != "Asw"}, calculation.options, True, shape, position)
         remarks.warn(
@@ -97,7 +103,9 @@ def resolve_connection(case: Case, remarks: Remarks, with_steps: bool = False) -
             least(resistances) < least(model.resistances(plain)) / 1000 * (1 - 1e-9),
         )
     by_mode = factors if isinstance(factors, dict) else dict.fromkeys(resistances, factors)
-    return Connection(model, values, dict(calculation.options), shape, position, kind, resistances, by_mode, calculation.steps)
+    return Connection(
+        model, values, dict(calculation.options), shape, position, kind, resistances, by_mode, calculation.steps
+    )
 
 
 def _geometry(case: Case, values: dict[str, Values]) -> tuple[str, str]:
@@ -126,7 +134,8 @@ def _complete_inputs(model: Model, values: dict[str, Values], remarks: Remarks) 
             remarks.assumptions.append(f"fck is derived from {name}.")
         elif name in values and name in model.optional_inputs:
             remarks.warn(
-                f"design.{name} and fck describe different concretes. The design uses {name}; the real strength follows fck.",
+                f"design.{name} and fck describe different concretes. The design uses {name}; the real strength "
+                "follows fck.",
                 np.abs(to_fck(values[name]) / values["fc"] - 1) > 0.15,
             )
     if "As" in values and "d" in values:
@@ -137,7 +146,9 @@ def _complete_inputs(model: Model, values: dict[str, Values], remarks: Remarks) 
             continue
         if name == "rs" and "d" in values:
             values[name] = _DEFAULT_RS_IN_D * values["d"]
-            remarks.warn(f"design.rs is not given, and {model.id} depends on it. 6.6 d is assumed (0.22 of a span of 30 d).")
+            remarks.warn(
+                f"design.rs is not given, and {model.id} depends on it. 6.6 d is assumed (0.22 of a span of 30 d)."
+            )
         elif name in DEFAULTS:
             _assume_default(name, values, remarks)
         else:
@@ -148,20 +159,26 @@ def _complete_inputs(model: Model, values: dict[str, Values], remarks: Remarks) 
     if "sigma_cp" in values and "sigma_cp" not in used:
         require(values["sigma_cp"] == 0, f"{model.id} does not cover in-plane stress. Remove design.sigma_cp.")
     if unused := [name for name in values if name not in used]:
-        remarks.assumptions.append(f"{model.id} does not use {', '.join(CASE_NAMES.get(name, name) for name in unused)}.")
+        remarks.assumptions.append(
+            f"{model.id} does not use {', '.join(CASE_NAMES.get(name, name) for name in unused)}."
+        )
         for name in unused:
             del values[name]
 
 
 def _assume_default(name: str, values: dict[str, Values], remarks: Remarks) -> None:
     values[name] = DEFAULTS[name]
-    remarks.assumptions.append(f"{CASE_NAMES.get(name, name)} is not given; {DEFAULTS[name]:g}{QUANTITIES[name].suffix} is assumed.")
+    remarks.assumptions.append(
+        f"{CASE_NAMES.get(name, name)} is not given; {DEFAULTS[name]:g}{QUANTITIES[name].suffix} is assumed."
+    )
 
 
 def _add_reinforcement(case: Case, values: dict[str, Values], calculation: Calculation, remarks: Remarks) -> None:
     model, table = case.definition, case.shear_reinforcement
     if not model.takes_reinforcement:
-        raise InputError(f"{model.id} does not cover [shear_reinforcement]. `punching models` lists the models that do.")
+        raise InputError(
+            f"{model.id} does not cover [shear_reinforcement]. `punching models` lists the models that do."
+        )
     values |= {MODEL_NAMES.get(key, key): value for key, value in table.items() if key != "kind"}
     if "Asw" not in values and "rho_w" not in values:
         raise InputError("shear_reinforcement needs Asw (one perimeter, in mm²) or rho_w.")
@@ -172,7 +189,9 @@ def _add_reinforcement(case: Case, values: dict[str, Values], calculation: Calcu
         if name not in values and name in DEFAULTS:
             _assume_default(name, values, remarks)
         elif name not in values:
-            raise InputError(f"shear_reinforcement.{name} is missing. {model.id} needs the {QUANTITIES[name].meaning}, in mm.")
+            raise InputError(
+                f"shear_reinforcement.{name} is missing. {model.id} needs the {QUANTITIES[name].meaning}, in mm."
+            )
     if "kind" not in table and (model.reinforcement_inputs or "phi" in model.options):
         remarks.assumptions.append("The kind of shear reinforcement is not given; links are assumed.")
     if "rho_w" in values:
@@ -181,7 +200,9 @@ def _add_reinforcement(case: Case, values: dict[str, Values], calculation: Calcu
         del values["rho_w"]
     require(values.get("cover", 0) < values["d"], "shear_reinforcement.cover must be less than d.")
     require(values.get("fywd", 0) <= values["fyw"], "shear_reinforcement.fywd cannot exceed fywk. Give fywk too.")
-    remarks.warn("sr exceeds 0.75 d, so a crack can pass between the perimeters.", values["sr"] > 0.75 * values["d"] * (1 + 1e-9))
+    remarks.warn(
+        "sr exceeds 0.75 d, so a crack can pass between the perimeters.", values["sr"] > 0.75 * values["d"] * (1 + 1e-9)
+    )
 
 
 def _eccentricity(case: Case, c: Calculation, remarks: Remarks) -> Values | Modes:
@@ -200,7 +221,9 @@ def _eccentricity(case: Case, c: Calculation, remarks: Remarks) -> Values | Mode
         return 1.0
     if model.eccentricity and model.eccentricity_without_moments:
         without_moments = {name: value for name, value in c.values.items() if name not in ("Mx", "My")}
-        return model.eccentricity(Calculation(without_moments, c.options, True, c.shape, c.position, c.kind, c.steps, c.notices))
+        return model.eccentricity(
+            Calculation(without_moments, c.options, True, c.shape, c.position, c.kind, c.steps, c.notices)
+        )
     if model.simplified_eccentricity:
         remarks.warn(
             "The simplified factor for moments is used, whatever their size. It holds for braced frames with similar "

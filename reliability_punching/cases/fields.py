@@ -14,15 +14,17 @@ from ..arrays import is_number
 from ..engine.problem import CHECKS
 from ..engine.variables import DISTRIBUTIONS
 from ..errors import InputError, unknown
-from ..experiments.assessment import Assessment
-from ..experiments.screening import SCREENS
 from ..experiments.shipped import SOURCES
 from ..models.model import REINFORCED_MODES, Model
 from ..models.quantities import POSITIONS, QUANTITIES, REINFORCEMENT_KINDS, SHAPES, Quantity
+from ..records import Record
 
 # A case gives characteristic strengths; formulas know them by the plain symbol.
 MODEL_NAMES = {"fck": "fc", "fyk": "fy", "fywk": "fyw"}
 CASE_NAMES = {plain: characteristic for characteristic, plain in MODEL_NAMES.items()}
+SCREENING_KEYS = ("screen", "ranges", "failure_modes", "authors", "without_authors", "drop")
+READING_KEYS = ("columns", "sheet", "encoding", "decimal")
+TEST_KEYS = (*SCREENING_KEYS, *READING_KEYS, "regression")
 _ROMAN = {"i": "1", "ii": "2", "iii": "3"}
 
 
@@ -89,10 +91,10 @@ TABLES: dict[str, dict[str, Any]] = {
     | {
         "source": ("published", *SOURCES),
         "mode_correlation": _factor("correlation of ln δ between failure modes", 0, 1),
-        "tests": Typed((str, os.PathLike, Assessment), "a file name"),
+        "tests": Typed((str, os.PathLike, Record), "a file name"),
         "regression": Typed((bool,), "true or false"),
     }
-    | {"screen": SCREENS, "ranges": _TABLE, "drop": _WORDS}
+    | {"screen": _TEXT, "ranges": _TABLE, "drop": _WORDS}
     | dict.fromkeys(("failure_modes", "authors", "without_authors"), _WORDS)
     | {"columns": _TABLE, "sheet": _TEXT, "encoding": _TEXT, "decimal": (".", ",")},
     "analysis": {
@@ -157,7 +159,8 @@ def checked_value(label: str, value: Any, rule: Any) -> Any:
     if isinstance(rule, Mapping):
         return checked_table(label, value, rule)
     if isinstance(rule, Typed):
-        if not isinstance(value, rule.types) or (rule is _WORDS and not all(isinstance(word, str) for word in value)):
+        has_other_items = isinstance(value, list | tuple) and not all(isinstance(word, str) for word in value)
+        if has_other_items or not isinstance(value, rule.types):
             raise InputError(f"{label} must be {rule.wanted}, not {value!r}.")
         return dict(value) if isinstance(value, Mapping) else value
     if isinstance(rule, tuple):

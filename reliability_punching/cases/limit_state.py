@@ -55,7 +55,9 @@ class LimitState:
     def mean_form(self, values: Mapping[str, Values]) -> Modes:
         """g(X) of each mode."""
         inputs = formula_inputs(self.nominal, {name: values[name] for name in self.basic})
-        calculation = Calculation(inputs, self.model.option_values(design=False), False, self.shape, self.position, self.kind)
+        calculation = Calculation(
+            inputs, self.model.option_values(design=False), False, self.shape, self.position, self.kind
+        )
         return {mode: value / 1000 for mode, value in self.model.resistances(calculation).items() if mode in self.bias}
 
     def effect(self, values: Mapping[str, Values]) -> Values:

@@ -92,7 +92,9 @@ def preset_rules(connection: Connection, table: Mapping[str, Any], remarks: Rema
     preset, rules = table.get("preset", "tolerances"), _tolerances(connection)
     remarks.assumptions.append(f"Variables: preset '{preset}' ({PRESET_SOURCES[preset]}).")
     if connection.model.mode == "bearing":
-        remarks.assumptions.append("The paper gives no scatter for the loaded side, the plate or the member; ours is assumed.")
+        remarks.assumptions.append(
+            "The paper gives no scatter for the loaded side, the plate or the member; ours is assumed."
+        )
     if "age_days" in table and preset != "jcss":
         raise InputError('variables.age_days belongs to preset = "jcss". Set that preset, or remove the key.')
     if preset == "en1992-2023":
@@ -102,9 +104,14 @@ def preset_rules(connection: Connection, table: Mapping[str, Any], remarks: Rema
         change = table.get("fc", {})
         if "fc" in rules and isinstance(change, Mapping) and not {"mean", "bias", "offset"} & set(change):
             fck = rules["fc"].nominal
-            require((fck >= 15) & (fck <= 45), "The jcss preset covers fck from 15 to 45 MPa. Give variables.fc a mean of its own.")
+            require(
+                (fck >= 15) & (fck <= 45),
+                "The jcss preset covers fck from 15 to 45 MPa. Give variables.fc a mean of its own.",
+            )
         rules |= _jcss(rules, table.get("age_days", 28.0))
-        remarks.assumptions.append("fc is the strength in the structure, at 28 days unless variables.age_days is given.")
+        remarks.assumptions.append(
+            "fc is the strength in the structure, at 28 days unless variables.age_days is given."
+        )
     if "rho" in table:
         if "As" in table:
             raise InputError("variables has both As and rho, which say the same thing. Keep one.")
@@ -123,7 +130,10 @@ def changed_rule(name: str, rule: Rule, change: Any, remarks: Remarks) -> Rule:
         rule = replace(rule, distribution=change.get("distribution", rule.distribution), mean=mean)
         if "std" in change or "cov" in change:
             rule = replace(rule, std=change.get("std"), cov=change.get("cov"))
-            require(rule.distribution != "constant" or rule.marginal.is_constant, f"{label} is constant: leave out std and cov.")
+            require(
+                rule.distribution != "constant" or rule.marginal.is_constant,
+                f"{label} is constant: leave out std and cov.",
+            )
         elif rule.distribution == "constant":
             rule = replace(rule, std=0.0)
         elif rule.std is None and rule.cov is None:

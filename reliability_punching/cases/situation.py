@@ -56,10 +56,20 @@ class Situation:
 def connection_inputs(case: Case, connection: Connection) -> dict[str, Any]:
     values = {CASE_NAMES.get(name, name): value for name, value in connection.values.items() if name not in case.load}
     return {
-        "units": {"length": "mm", "stress": "MPa", "force": "kN", "moment": "kNm", "rho": "fraction", "As": "mm²/m", "Asw": "mm²"},
+        "units": {
+            "length": "mm",
+            "stress": "MPa",
+            "force": "kN",
+            "moment": "kNm",
+            "rho": "fraction",
+            "As": "mm²/m",
+            "Asw": "mm²",
+        },
         "title": case.title,
         "model": case.model,
-        "design": values | {"shape": connection.shape, "position": connection.position} | ({"kind": connection.kind} if connection.reinforced else {}),
+        "design": values
+        | {"shape": connection.shape, "position": connection.position}
+        | ({"kind": connection.kind} if connection.reinforced else {}),
         "options": connection.options,
         "load": dict(case.load),
     }
@@ -101,7 +111,8 @@ def resolve(case: Case, with_steps: bool = False) -> Situation:
     if connection.model.mode == "punching":
         eccentric = np.hypot(case.load.get("Mx", 0.0), case.load.get("My", 0.0)) > 0
         remarks.warn(
-            "The model uncertainty comes from concentric tests on interior columns, and may not hold for this connection.",
+            "The model uncertainty comes from concentric tests on interior columns, and may not hold for this "
+            "connection.",
             eccentric | (connection.position != "interior") | (least(connection.factors) != 1),
         )
         remarks.warn("The tests behind b and Vδ have no in-plane stress.", connection.values.get("sigma_cp", 0.0) != 0)
@@ -120,7 +131,11 @@ def resolve(case: Case, with_steps: bool = False) -> Situation:
         design_effect=actions.design_effect if actions else least(connection.capacities),
     )
     years = actions.settings["reference_period"] if actions else BASE_PERIOD
-    target = case.analysis.get("target_beta", target_beta(case.analysis.get("reliability_class", "RC2"), np.asarray(years)))
-    settings = Settings(**{item.name: case.analysis[item.name] for item in fields(Settings) if item.name in case.analysis})
+    target = case.analysis.get(
+        "target_beta", target_beta(case.analysis.get("reliability_class", "RC2"), np.asarray(years))
+    )
+    settings = Settings(
+        **{item.name: case.analysis[item.name] for item in fields(Settings) if item.name in case.analysis}
+    )
     rules = basic | (actions.rules if actions else {})
     return Situation(case, connection, rules, uncertainty, actions, limit_state, settings, target, remarks)

@@ -50,8 +50,14 @@ class Rows:
     """Users' models travel with the rows, since a worker process has not registered them."""
 
     def take(self, positions: Array) -> "Rows":
-        problems = {new: self.problems[old] for new, old in enumerate(positions.tolist()) if old in self.problems} if self.problems else {}
-        return Rows(len(positions), {name: values[positions] for name, values in self.changes.items()}, problems, self.models)
+        problems = (
+            {new: self.problems[old] for new, old in enumerate(positions.tolist()) if old in self.problems}
+            if self.problems
+            else {}
+        )
+        return Rows(
+            len(positions), {name: values[positions] for name, values in self.changes.items()}, problems, self.models
+        )
 
 
 @dataclass(frozen=True)
@@ -97,9 +103,16 @@ def read_rows(case: Case, source: Any, options: ReadOptions, weighted: bool = Fa
         dotted = tuple(name for name in names if "." in name and _looks_like_key(name))
         if (several, dotted) not in schemas:
             models = [case.definition, *(catalogue().values() if several else ())]
-            bare = [key for table in ("shear_reinforcement", "load", "actions") for key in TABLES[table] if key not in _NOT_BARE]
+            bare = [
+                key
+                for table in ("shear_reinforcement", "load", "actions")
+                for key in TABLES[table]
+                if key not in _NOT_BARE
+            ]
             for model in models:
-                bare += [key for key in rules_of("design", model) if key not in _BEARING_KEYS or model.mode == "bearing"]
+                bare += [
+                    key for key in rules_of("design", model) if key not in _BEARING_KEYS or model.mode == "bearing"
+                ]
                 bare += model.options
             keys = dict.fromkeys(("model", *bare, "b", "v_delta", "target_beta", *dotted, *certain))
             fields = {name: _field(name, models) for name in keys if name != WEIGHT}
@@ -108,8 +121,14 @@ def read_rows(case: Case, source: Any, options: ReadOptions, weighted: bool = Fa
 
     table = read_table(source, schema_for, options)
     if not table.columns:
-        raise InputError(f"None of the columns {', '.join(table.headers)} is a key of the case, such as fck, d, lc or rho.")
-    if "level" in table.columns and "level" not in certain and "level" not in (*options.columns, *options.columns.values()):
+        raise InputError(
+            f"None of the columns {', '.join(table.headers)} is a key of the case, such as fck, d, lc or rho."
+        )
+    if (
+        "level" in table.columns
+        and "level" not in certain
+        and "level" not in (*options.columns, *options.columns.values())
+    ):
         header = table.readings["level"].header
         raise InputError(
             f"The column '{header}' could be a storey or mc2010's level of approximation. "
@@ -121,19 +140,25 @@ def read_rows(case: Case, source: Any, options: ReadOptions, weighted: bool = Fa
     if "shape" in rows.changes:
         meanings = {word: shape_of(word) or word for word in set(rows.changes["shape"])}
         rows.changes["shape"] = np.array([meanings[word] for word in rows.changes["shape"]], dtype=object)
-    rows.models = {name: model for name, model in (catalogue() | {case.model: case.definition}).items() if model.status == "user"}
+    rows.models = {
+        name: model for name, model in (catalogue() | {case.model: case.definition}).items() if model.status == "user"
+    }
     return rows, table, _unread_warnings(table, schema_for(table.headers), options)
 
 
 def _looks_like_key(name: str) -> bool:
     parts = name.split(".")
-    return all(parts) and (parts[0] in (*TABLES, "options", "variables") or (len(parts) == 2 and parts[1] in VARIABLE_KEYS))
+    return all(parts) and (
+        parts[0] in (*TABLES, "options", "variables") or (len(parts) == 2 and parts[1] in VARIABLE_KEYS)
+    )
 
 
 def _unread_warnings(table: Table, schema: Schema, options: ReadOptions) -> list[str]:
     """A misspelt header would leave every row with the case's own value, and look right."""
     of_tests, found = Schema({name: item for name, item in TEST_FIELDS.items() if item.unit}, {}), []
-    free = {"".join(sorted(name_key(name))): name for name in schema.fields if name not in table.columns and len(name) > 1}
+    free = {
+        "".join(sorted(name_key(name))): name for name in schema.fields if name not in table.columns and len(name) > 1
+    }
     for header in table.unused_headers:
         key = name_key(split_header(header)[0])
         near = free.get("".join(sorted(key))) or next(iter(get_close_matches(key, list(free.values()), 1, 0.75)), None)
@@ -154,7 +179,9 @@ def groups(case: Case, rows: Rows) -> Iterator[Group]:
     for name, values in rows.changes.items():
         keys = values.astype(str) if name in shared else _is_blank(name, values)
         if (keys != keys[0]).any():
-            codes = np.unique(codes * (rows.count + 1) + np.unique(keys, return_inverse=True)[1], return_inverse=True)[1]
+            codes = np.unique(codes * (rows.count + 1) + np.unique(keys, return_inverse=True)[1], return_inverse=True)[
+                1
+            ]
     for code in np.unique(codes[usable]):
         positions = np.flatnonzero(usable & (codes == code))
         while len(positions):
@@ -207,7 +234,10 @@ def situation_of(case: Case, rows: Rows, positions: Array, shared: Sequence[str]
     changes = {name: changes[name] for name in paths}
     given = {path for name, path in paths.items() if name not in blank}
     for name in (name for name in blank if name in paths and paths[name][0] not in _MAY_BE_BLANK):
-        if paths[name][-1] not in ("load_ratio", "Gk", "Qk") or not given & {("actions", "load_ratio"), ("actions", "Gk")}:
+        if paths[name][-1] not in ("load_ratio", "Gk", "Qk") or not given & {
+            ("actions", "load_ratio"),
+            ("actions", "Gk"),
+        }:
             raise InputError(f"{name} is blank.")
     amounts = [name for name, path in paths.items() if path[-1] in ("Asw", "rho_w")]
     if amounts and set(amounts) <= set(blank):
@@ -217,7 +247,9 @@ def situation_of(case: Case, rows: Rows, positions: Array, shared: Sequence[str]
     left_out = [name for name in blank if paths.get(name, ("",))[-1] != "lc2"]
     situation.remarks.warn(f"Blank, and so not given for this row: {', '.join(left_out)}.", bool(left_out))
     dropped = case.dropped_for_other_models()
-    situation.remarks.warn(f"Not carried over from {case.model}: {', '.join(dropped)}.", bool(dropped) and model.id != case.model)
+    situation.remarks.warn(
+        f"Not carried over from {case.model}: {', '.join(dropped)}.", bool(dropped) and model.id != case.model
+    )
     return situation
 
 

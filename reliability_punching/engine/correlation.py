@@ -24,7 +24,7 @@ def _projection() -> tuple[Array, Array]:
 def _expansion(marginal: Marginal) -> Array:
     nodes, projection = _projection()
     coefficients: Array = (marginal.from_standard(nodes) - marginal.mean) @ projection
-    return coefficients / np.linalg.norm(coefficients)
+    return coefficients / float(np.linalg.norm(coefficients))
 
 
 def copula_parameter(first: Marginal, second: Marginal, pearson: float, label: str = "the variables") -> float:
@@ -44,7 +44,9 @@ def copula_matrix(marginals: Mapping[str, Marginal], correlation: Mapping[tuple[
     matrix, seen = np.eye(len(index)), dict[frozenset[str], float]()
     for pair, pearson in correlation.items():
         if not (isinstance(pair, tuple) and len(pair) == 2 and pair[0] != pair[1]):
-            raise InputError(f"A correlation's key must be a pair of different names, such as ('r', 's'), not {pair!r}.")
+            raise InputError(
+                f"A correlation's key must be a pair of different names, such as ('r', 's'), not {pair!r}."
+            )
         label = f"{pair[0]} and {pair[1]}"
         for name in pair:
             if name not in index:
@@ -54,11 +56,15 @@ def copula_matrix(marginals: Mapping[str, Marginal], correlation: Mapping[tuple[
         if seen.setdefault(frozenset(pair), pearson) != pearson:
             raise InputError(f"The correlation of {label} is given twice, with different values. Keep one.")
         row, column = index[pair[0]], index[pair[1]]
-        matrix[row, column] = matrix[column, row] = copula_parameter(marginals[pair[0]], marginals[pair[1]], pearson, label)
+        matrix[row, column] = matrix[column, row] = copula_parameter(
+            marginals[pair[0]], marginals[pair[1]], pearson, label
+        )
     eigenvalues, eigenvectors = np.linalg.eigh(matrix)
     if eigenvalues[0] < 1e-9:
         involved = ", ".join(name for name, position in index.items() if abs(eigenvectors[position, 0]) > 1e-6)
-        raise InputError(f"The correlations among {involved} contradict each other (not positive definite). Weaken one.")
+        raise InputError(
+            f"The correlations among {involved} contradict each other (not positive definite). Weaken one."
+        )
     return matrix
 
 

@@ -44,7 +44,7 @@ class _Search:
 
     def beyond(self, u: Array) -> Array:
         """Whether the surface lies between each point and the origin."""
-        return (self.space(u) < 0) == (self.side > 0)
+        return np.asarray((self.space(u) < 0) == (self.side > 0))
 
     def onto_surface(self, u: Array, halvings: int) -> Array:
         """Pull points that lie beyond the surface back along their rays. Bisection needs no continuity."""
@@ -59,7 +59,7 @@ class _Search:
         """Points near the surface in all directions, found without gradients; nearest first."""
         found = [known[:200]]
         for spread in (1.0, 1.7, 2.5, 3.5, 5.0, 8.0):
-            if (spread > 5 and sum(map(len, found))) or not self.affords(4000):
+            if (spread > 5 and any(len(part) for part in found)) or not self.affords(4000):
                 break
             u = spread * self.rng.standard_normal((1000, self.space.dimension))
             u = u[self.beyond(u)]
@@ -171,7 +171,9 @@ def run_form(space: StandardSpace, rng: np.random.Generator, known: Array, budge
         least = probability_of(points[0].radius) * _RELEVANT_SHARE
         return _result(space, [point for point in points if probability_of(point.radius) >= least], search.side, calls)
     if not search.affords(8 * space.dimension + 40):
-        return FormResult(status="budget_exhausted", reason=f"{budget} calls were not enough (max_form_calls).", calls=calls)
+        return FormResult(
+            status="budget_exhausted", reason=f"{budget} calls were not enough (max_form_calls).", calls=calls
+        )
     if np.isinf(nearest_seen):
         reason = f"g has the same sign at all {calls} points tried, so there may be no limit-state surface."
         return FormResult(status="no_failure" if search.side > 0 else "failed", reason=reason, calls=calls)

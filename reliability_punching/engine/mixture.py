@@ -66,7 +66,9 @@ class Mixture:
         centres = belonging @ u
         variances = np.maximum(belonging @ u**2 - centres**2, 0.05)
         spreads = np.exp(_shrunk(np.log(variances) / 2, 0.5 / count) * count / (count + 5))
-        return Mixture(shares[kept] / shares[kept].sum(), _shrunk(centres, 1 / count), np.clip(spreads, _NARROWEST, _WIDEST))
+        return Mixture(
+            shares[kept] / shares[kept].sum(), _shrunk(centres, 1 / count), np.clip(spreads, _NARROWEST, _WIDEST)
+        )
 
 
 def _shrunk(estimates: Array, noise_variance: Array) -> Array:

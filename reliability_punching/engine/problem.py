@@ -142,7 +142,9 @@ class Problem:
         # OpenTURNS' default step is absolute, which suits no variable with a unit.
         steps = [1e-4 * self.variables[name].std for name in names]
         function.setGradient(ot.CenteredFiniteDifferenceGradient(steps, function.getEvaluation()))
-        function.setHessian(ot.CenteredFiniteDifferenceHessian([100 * step for step in steps], function.getEvaluation()))
+        function.setHessian(
+            ot.CenteredFiniteDifferenceHessian([100 * step for step in steps], function.getEvaluation())
+        )
         marginals = {name: self.marginals[name] for name in names}
         copula = ot.IndependentCopula(len(names))
         if self.correlation:

@@ -28,7 +28,7 @@ class Region:
     is_safe_domain: bool = False
 
     def contains(self, margin: Array) -> Array:
-        return (np.isfinite(margin) & (margin >= 0)) == self.is_safe_domain
+        return np.asarray((np.isfinite(margin) & (margin >= 0)) == self.is_safe_domain)
 
     @property
     def holds_origin(self) -> bool:
@@ -54,7 +54,9 @@ class Region:
             n=n,
             pf_interval=(float(cdf(-high)), float(cdf(-low))),
             beta_interval=(low, high),
-            history=tuple((count, *for_failure(estimate, its_cov)) for count, estimate, its_cov in history if estimate < 1),
+            history=tuple(
+                (count, *for_failure(estimate, its_cov)) for count, estimate, its_cov in history if estimate < 1
+            ),
         )
 
 
@@ -175,7 +177,12 @@ def _choose_mixture(
 
 
 def run_sampling(
-    region: Region, form: FormResult, witnesses: Array, rough: float | None, rng: np.random.Generator, settings: Settings
+    region: Region,
+    form: FormResult,
+    witnesses: Array,
+    rough: float | None,
+    rng: np.random.Generator,
+    settings: Settings,
 ) -> tuple[SamplingResult, Tally]:
     """`rough` is the independent check's estimate for the region, and `witnesses` are its points there.
 
@@ -187,7 +194,11 @@ def run_sampling(
         reason = "Neither FORM nor the independent check found a place to sample."
         return SamplingResult(method=method, status="no_failure", reason=reason), tally
     tally.run(region, mixture, rng, settings.target_cov, settings.max_samples - (region.space.calls - first_call))
-    if tally.cov > max(settings.target_cov, USABLE_COV) or tally.hits < _FEWEST_FAILURES or not 0 < tally.probability < 1:
+    if (
+        tally.cov > max(settings.target_cov, USABLE_COV)
+        or tally.hits < _FEWEST_FAILURES
+        or not 0 < tally.probability < 1
+    ):
         reason = f"{tally.n} samples, of which {tally.hits} counted, did not give a usable estimate (max_samples)."
         return SamplingResult(method=method, status="budget_exhausted", reason=reason, n=tally.n), tally
     return region.result(method, tally.probability, tally.cov, tally.n, tuple(tally.history)), tally

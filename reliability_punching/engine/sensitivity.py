@@ -62,7 +62,9 @@ def sobol_indices(problem: Problem, seed: int) -> dict[str, SobolIndex] | None:
     dimension = problem.dimension
     size = min(_SOBOL_SIZE, _MOST_SOBOL_CALLS // (dimension + 2))
     if dimension == 1:
-        return dict.fromkeys(problem.marginals, SobolIndex(first=1, first_interval=(1, 1), total=1, total_interval=(1, 1)))
+        return dict.fromkeys(
+            problem.marginals, SobolIndex(first=1, first_interval=(1, 1), total=1, total_interval=(1, 1))
+        )
     with seeded_openturns(seed):
         design = ot.SobolIndicesExperiment(ot.Normal(dimension), size).generate()
         values = StandardSpace(problem).raw(np.array(design))

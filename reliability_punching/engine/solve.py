@@ -56,7 +56,9 @@ def solve(problem: Problem, settings: Settings, seed: int = 0) -> Result:
                 check = second
             if _gap(check, tally) > 0 and settings.max_samples > sampling_calls:
                 left = replace(settings, max_samples=settings.max_samples - sampling_calls)
-                sampling, tally = run_sampling(check.region, form, check.witnesses, check.probability, for_sampling, left)
+                sampling, tally = run_sampling(
+                    check.region, form, check.witnesses, check.probability, for_sampling, left
+                )
             if _gap(check, tally) and settings.check == "auto":
                 check = run_widened_check(check.region, for_check, max(beta_of(tally.probability), 0), spare) or check
         sorm = run_sorm(space, form, settings.max_form_calls)
@@ -64,7 +66,9 @@ def solve(problem: Problem, settings: Settings, seed: int = 0) -> Result:
     if sampling.status == OK and tally.cov > settings.target_cov:
         warnings.append(f"Sampling stopped at max_samples with a CoV of {tally.cov:.1%}, short of its target.")
     cross_check, best = _judge(form, sampling, tally, check, settings)
-    variables = {name: {"distribution": v.marginal.name, "mean": v.mean, "std": v.std} for name, v in problem.variables.items()}
+    variables = {
+        name: {"distribution": v.marginal.name, "mean": v.mean, "std": v.std} for name, v in problem.variables.items()
+    }
     correlation = {f"{first}, {second}": value for (first, second), value in problem.correlation.items()}
     return Result(
         beta=best.beta if best else None,
@@ -106,12 +110,16 @@ def _undefined_warnings(space: StandardSpace, check: Check, tally: Tally) -> lis
     if tally.total:
         material = max(tally.undefined / tally.n, check.undefined) > _UNDEFINED_SHARE * tally.probability
     else:
-        material = check.undefined > 0 or (len(check.witnesses) > 0 and not np.isfinite(space.raw(check.witnesses)).all())
+        material = check.undefined > 0 or (
+            len(check.witnesses) > 0 and not np.isfinite(space.raw(check.witnesses)).all()
+        )
     if material:
         raise space.undefined_error()
     # Exploration goes absurdly far out; only points that could carry probability deserve a word.
     if tally.undefined > 1e-6 * tally.probability * tally.n:
-        return [f"The limit state is not finite at {space.undefined_point()}. Such points are rare, and count as failure."]
+        return [
+            f"The limit state is not finite at {space.undefined_point()}. Such points are rare, and count as failure."
+        ]
     return []
 
 
@@ -134,7 +142,9 @@ def _judge(
             return unreliable(f"{sampling.reason} {form.reason} {check.result.reason}".replace("  ", " ").strip())
         best, note = check.result, f"Importance sampling failed, so β is that of {name}."
     elif _gap(check, tally) > 0:
-        return unreliable(f"The check by {name} gives pf = {check.result.pf:.2e}, which importance sampling does not find.")
+        return unreliable(
+            f"The check by {name} gives pf = {check.result.pf:.2e}, which importance sampling does not find."
+        )
     if form.beta is None:
         if check.probability is None or _gap(check, tally):
             return unreliable(f"FORM failed, and {name} does not confirm importance sampling. {form.reason}")

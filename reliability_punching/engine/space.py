@@ -69,7 +69,7 @@ class StandardSpace:
     def gradient(self, u: Array, step: float = 1e-5) -> Array:
         steps = step * np.eye(self.dimension)
         values = self(np.vstack([u + steps, u - steps]))
-        return (values[: self.dimension] - values[self.dimension :]) / (2 * step)
+        return np.asarray((values[: self.dimension] - values[self.dimension :]) / (2 * step))
 
     def values_at(self, u: Array) -> dict[str, float]:
         return {name: float(value[0]) for name, value in self.problem.physical(u[None]).items()}

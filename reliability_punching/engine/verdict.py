@@ -13,7 +13,12 @@ def differs(difference: Values, half_interval: Values, tolerance: float) -> Valu
 
 
 def compare(
-    betas: Mapping[str, float], sampling: SamplingResult, tolerance: float, causes: Mapping[str, str], note: str, confirmed: bool
+    betas: Mapping[str, float],
+    sampling: SamplingResult,
+    tolerance: float,
+    causes: Mapping[str, str],
+    note: str,
+    confirmed: bool,
 ) -> CrossCheck:
     """Set each approximate β against the sampled one. `causes` explain a method's gap, should it be too wide."""
     assert sampling.beta is not None and sampling.beta_interval is not None
@@ -28,4 +33,6 @@ def compare(
     agreement = f"{names} {'are' if len(betas) > 1 else 'is'} within {tolerance:g} of the sampled β." if betas else ""
     reason = f"{' '.join(gaps) or agreement} {note}".strip()
     verdict = "agree" if confirmed and not gaps else "disagree"
-    return CrossCheck(verdict=verdict, reason=reason, tolerance=tolerance, differences=differences, confirmed=confirmed, note=note)
+    return CrossCheck(
+        verdict=verdict, reason=reason, tolerance=tolerance, differences=differences, confirmed=confirmed, note=note
+    )

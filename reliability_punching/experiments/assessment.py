@@ -67,11 +67,18 @@ class Assessment(Record):
             predicted = "predicted" if name == GIVEN else "predicted [kN]"
             ratios = points.measured / points.predicted
             flags = np.where(np.isin(np.array(tests.table.rows)[points.positions], model_fit.outliers), "outlier", "")
-            for label, values in {predicted: points.predicted, "ratio": ratios, "mode": points.modes, "flag": flags}.items():
+            for label, values in {
+                predicted: points.predicted,
+                "ratio": ratios,
+                "mode": points.modes,
+                "flag": flags,
+            }.items():
                 columns[f"{name} {label}"] = pd.Series(values, index=points.positions).reindex(range(tests.count))
         reasons: dict[int, list[str]] = {}
         for item in self.excluded:
-            reasons.setdefault(item.row, []).append(item.reason + (f" ({', '.join(item.models)})" if item.models else ""))
+            reasons.setdefault(item.row, []).append(
+                item.reason + (f" ({', '.join(item.models)})" if item.models else "")
+            )
         columns["excluded"] = ["; ".join(reasons.get(row, ())) for row in tests.table.rows]
         return pd.DataFrame(columns)
 
@@ -151,10 +158,14 @@ def _usable(tests: Specimens, predictions: Predictions, drop_outliers: bool) -> 
 
 def _check_median(name: str, predictions: Predictions, positions: Array, tests: Specimens) -> list[str]:
     median = float(np.median(predictions.measured[positions] / predictions.predicted[positions]))
-    read_as = ", ".join(f"{item.name} in {item.unit} ({item.how})" for item in tests.table.readings.values() if item.unit)
+    read_as = ", ".join(
+        f"{item.name} in {item.unit} ({item.how})" for item in tests.table.readings.values() if item.unit
+    )
     text = f"The median of test/prediction is {median:.3g} for {name}: a likely unit error."
     if not 1 / 3 < median < 3:
-        raise InputError(f'{text} Read: {read_as or "no units"}. Give the right unit in the header, or like --column "V [MN]=V".')
+        raise InputError(
+            f'{text} Read: {read_as or "no units"}. Give the right unit in the header, or like --column "V [MN]=V".'
+        )
     return [] if 0.6 < median < 1.8 else [f"{text} Check how the columns were read."]
 
 
@@ -164,7 +175,9 @@ def _too_few(name: str, count: int, tests: Specimens, predictions: Predictions) 
         rows.setdefault(reason, []).append(tests.table.rows[position])
     commonest = sorted(rows.items(), key=lambda item: -len(item[1]))[:4]
     why = "".join(f" Left out, {row_list(numbers, 4)}: {reason.rstrip('.')}." for reason, numbers in commonest)
-    return InputError(f"Only {count} of {tests.count} tests can be used for {name}; at least {FEWEST_TESTS} are needed.{why}")
+    return InputError(
+        f"Only {count} of {tests.count} tests can be used for {name}; at least {FEWEST_TESTS} are needed.{why}"
+    )
 
 
 def _exclusions(tests: Specimens, predictions: Mapping[str, Predictions]) -> tuple[Exclusion, ...]:
@@ -174,7 +187,9 @@ def _exclusions(tests: Specimens, predictions: Mapping[str, Predictions]) -> tup
             models.setdefault(item, []).append(name)
     ids = tests.text("id")
     return tuple(
-        Exclusion(tests.table.rows[position], ids[position], reason, () if len(names) == len(predictions) else tuple(names))
+        Exclusion(
+            tests.table.rows[position], ids[position], reason, () if len(names) == len(predictions) else tuple(names)
+        )
         for (position, reason), names in sorted(models.items())
     )
 
@@ -183,7 +198,9 @@ def _warnings(tests: Specimens, fits: Mapping[str, ModelFit]) -> list[str]:
     found = []
     if rows := tests.rows_of(duplicates(tests) > 0):
         found.append(f"Same values as an earlier test, and kept (--drop duplicates): {row_list(rows)}.")
-    unusable = {position for name in tests.columns for position in tests.unreadable(name)} | set(tests.table.broken_rows)
+    unusable = {position for name in tests.columns for position in tests.unreadable(name)} | set(
+        tests.table.broken_rows
+    )
     if unusable:
         found.append(f"Some cells could not be read: {row_list([tests.table.rows[i] for i in sorted(unusable)])}.")
     if any(not item.by_series for item in fits.values()):

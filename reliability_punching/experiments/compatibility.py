@@ -81,7 +81,11 @@ def subsets(measured: Array, predicted: Array, variables: Mapping[str, Array]) -
                 ratios, inside = measured[part] / predicted[part], values[part]
                 v_delta = float(cov_of_log_variance(np.var(np.log(ratios), ddof=1)))
                 b = slope(measured[part], predicted[part])
-                found.append(Subset(name, float(inside.min()), float(inside.max()), len(ratios), float(ratios.mean()), b, v_delta))
+                found.append(
+                    Subset(
+                        name, float(inside.min()), float(inside.max()), len(ratios), float(ratios.mean()), b, v_delta
+                    )
+                )
     return tuple(found)
 
 
@@ -96,7 +100,9 @@ def lognormality(logs: Array) -> Lognormality | None:
     if len(logs) < FEWEST_TESTS:
         return None
     statistic = float(_lower_tail_statistic(logs))
-    p_value = float((1 + np.sum(_null_distribution(min(len(logs), _LARGEST_SIMULATED)) >= statistic)) / (1 + _SIMULATIONS))
+    p_value = float(
+        (1 + np.sum(_null_distribution(min(len(logs), _LARGEST_SIMULATED)) >= statistic)) / (1 + _SIMULATIONS)
+    )
     fitted = float(np.exp(logs.mean() - 1.645 * logs.std(ddof=1)))
     return Lognormality(statistic, p_value, p_value < 0.05, float(np.exp(np.quantile(logs, 0.05))), fitted)
 

@@ -20,7 +20,9 @@ from .vocabulary import TEST_FIELDS, shape_of
 _TYPICAL_MEDIAN = {"fc": (9.0, 200.0), "rho": (0.001, 0.06), "rho_w": (0.0003, 0.06), "dg": (2.5, 100.0)}
 
 
-def load_specimens(source: Any, options: ReadOptions, own_inputs: Iterable[str], use_pairs: bool) -> tuple[Specimens, Database | None]:
+def load_specimens(
+    source: Any, options: ReadOptions, own_inputs: Iterable[str], use_pairs: bool
+) -> tuple[Specimens, Database | None]:
     """`own_inputs` are the inputs of users' models that are not known quantities."""
     fields = TEST_FIELDS | {name: Field("any") for name in own_inputs}
     general = Schema(fields, options.columns)
@@ -33,7 +35,9 @@ def load_specimens(source: Any, options: ReadOptions, own_inputs: Iterable[str],
         known = {name: header for name, header in database.columns.items() if split_header(name)[0] not in chosen}
         # Only the listed columns are read: the others have names that mean something else here.
         listed = {split_header(name)[0] for name in database.columns} | chosen
-        wanted = {name: Field(item.unit) for name, item in (fields | dict(database.extra_fields)).items() if name in listed}
+        wanted = {
+            name: Field(item.unit) for name, item in (fields | dict(database.extra_fields)).items() if name in listed
+        }
         return Schema(wanted, known | dict(options.columns))
 
     table = read_table(source, schema_for, options)
@@ -83,7 +87,8 @@ def _check_unit(tests: Specimens, name: str) -> None:
     raise InputError(
         f"The column '{reading.header}' was read in {tests.table.readings[name].unit} ({reading.how}), which makes the "
         f"median {name} {median:.4g}{quantity.suffix}: a likely unit error. Give its unit in the header, or with "
-        f'--column "{name} [UNIT]={reading.header}". Units that would fit: {", ".join(reversed(fitting.values())) or "none"}.'
+        f'--column "{name} [UNIT]={reading.header}". Units that would fit: '
+        f"{', '.join(reversed(fitting.values())) or 'none'}."
     )
 
 

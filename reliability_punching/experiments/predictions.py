@@ -108,6 +108,10 @@ def _kinds(tests: Specimens, reinforced: Array) -> list[str]:
     kinds = [str(kind).casefold() for kind in tests.text("kind")]
     for position in np.flatnonzero(reinforced):
         if kinds[position] not in ("", *REINFORCEMENT_KINDS):
-            raise unknown(f"kind of shear reinforcement in row {tests.table.rows[position]}", kinds[position], REINFORCEMENT_KINDS)
-    tests.assume(reinforced & (tests.text("kind") == ""), "the kind of shear reinforcement is missing; links are assumed")
+            raise unknown(
+                f"kind of shear reinforcement in row {tests.table.rows[position]}", kinds[position], REINFORCEMENT_KINDS
+            )
+    tests.assume(
+        reinforced & (tests.text("kind") == ""), "the kind of shear reinforcement is missing; links are assumed"
+    )
     return [kind if kind in REINFORCEMENT_KINDS else "links" for kind in kinds]

@@ -33,7 +33,9 @@ class Regression:
         for name in self.centre:
             if name not in values:
                 raise InputError(f"The regression of the model uncertainty needs {name}. Add it to [design].")
-        return np.stack(np.broadcast_arrays(*(np.log(values[name] / centre) for name, centre in self.centre.items())), -1)
+        return np.stack(
+            np.broadcast_arrays(*(np.log(values[name] / centre) for name, centre in self.centre.items())), -1
+        )
 
     def b(self, values: Mapping[str, Values]) -> Values:
         return self.b_at_centre * np.exp(np.sum(self._offsets(values) * list(self.exponents.values()), axis=-1))
@@ -48,7 +50,9 @@ def regress(logs: Array, variables: Mapping[str, Array], series: Array) -> Regre
     used = {name: np.log(variables[name]) for name in VARIABLES if name in variables and (variables[name] > 0).all()}
     used = {name: values for name, values in used.items() if np.ptp(values) > 1e-9}
     if len(logs) < _FEWEST_TESTS or not used:
-        raise InputError(f"The regression needs {_FEWEST_TESTS} tests or more, in which d, rho or fc is known and varies.")
+        raise InputError(
+            f"The regression needs {_FEWEST_TESTS} tests or more, in which d, rho or fc is known and varies."
+        )
     offsets = np.column_stack([values - values.mean() for values in used.values()])
     design = np.column_stack([np.ones(len(logs)), offsets])
     variance, constant_only = _left_out_variance(design, logs, series), _left_out_variance(design[:, :1], logs, series)
@@ -74,6 +78,8 @@ def _left_out_variance(design: Array, logs: Array, series: Array) -> float:
     np.add.at(products, series, design * logs[:, None])
     others = moments.sum(axis=0) - moments
     if np.linalg.cond(others).max() > 1e10:
-        raise InputError("d, rho and fc do not vary independently across the series, so the regression cannot be validated.")
+        raise InputError(
+            "d, rho and fc do not vary independently across the series, so the regression cannot be validated."
+        )
     coefficients = np.linalg.solve(others, (products.sum(axis=0) - products)[..., None])[..., 0]
     return float(np.mean((logs - np.sum(design * coefficients[series], axis=1)) ** 2))

@@ -45,7 +45,9 @@ def bootstrap(measured: Array, predicted: Array, series: Array, seed: int) -> Re
     terms = (measured * predicted, predicted**2, np.ones(len(logs)), logs, logs**2)
     by_series = np.column_stack([np.bincount(series, weights=term) for term in terms])
     rng, count = np.random.default_rng(seed), len(by_series)
-    sums = np.array([np.bincount(rng.integers(count, size=count), minlength=count) @ by_series for _ in range(_REPLICATES)])
+    sums = np.array(
+        [np.bincount(rng.integers(count, size=count), minlength=count) @ by_series for _ in range(_REPLICATES)]
+    )
     products, squares, n, first, second = sums.T
     # A replicate that drew one test only has no scatter; the floor keeps its logarithm finite.
     variance = np.maximum((second - first**2 / n) / (n - 1), 1e-4 * np.var(logs))

@@ -41,7 +41,11 @@ class Screening:
             if name not in DROPS:
                 raise unknown("kind of test to drop", name, DROPS)
         for name, ends in self.ranges.items():
-            if not isinstance(ends, list | tuple) or len(ends) != 2 or not all(end is None or is_number(end) for end in ends):
+            if (
+                not isinstance(ends, list | tuple)
+                or len(ends) != 2
+                or not all(end is None or is_number(end) for end in ends)
+            ):
                 raise InputError(f"The range of {name} needs two numbers, such as [80, 214], not {ends!r}.")
 
 
@@ -67,7 +71,9 @@ def apply_screening(tests: Specimens, screening: Screening, database: Database |
         tests.screening.append("failure load below the flexural capacity")
         capacity = _flexural_capacity(tests)
         tests.exclude(tests.number("V") >= capacity, "flexural capacity governs")
-        tests.assume(np.isnan(capacity), "the flexural capacity is unknown (it needs fy, rho, fc and d); the test is kept")
+        tests.assume(
+            np.isnan(capacity), "the flexural capacity is unknown (it needs fy, rho, fc and d); the test is kept"
+        )
     if "outliers" in screening.drop:
         tests.screening.append("no outliers")
 
@@ -79,7 +85,11 @@ def _keep_range(tests: Specimens, name: str, low: float, high: float) -> None:
     if not low <= high:
         raise InputError(f"The range of {name} runs from {low:g} down to {high:g}. Put the lower end first.")
     quantity = QUANTITIES.get(name)
-    if quantity and (low > quantity.high or high < quantity.low or (quantity.unit == "fraction" and 0.15 < high < np.inf and high != 1)):
+    if quantity and (
+        low > quantity.high
+        or high < quantity.low
+        or (quantity.unit == "fraction" and 0.15 < high < np.inf and high != 1)
+    ):
         raise InputError(f"The range {low:g} to {high:g} of {name} has a likely wrong unit: use {quantity.unit}.")
     values, unit = tests.columns[name], quantity.suffix if quantity else ""
     tests.screening.append(f"{low:g} ≤ {name} ≤ {high:g}{unit}")
@@ -118,6 +128,6 @@ def _flexural_capacity(tests: Specimens) -> Array:
     straight = Column(side, np.where(shapes == "rectangular", tests.number("lc2"), side)).perimeter
     radius = np.where(shapes == "circular", np.pi * side, straight) / (2 * np.pi)
     with np.errstate(all="ignore"):
-        moment = flexural_strength(*(tests.number(name) for name in ("rho", "fy", "fc", "d")))
+        moment = flexural_strength(tests.number("rho"), tests.number("fy"), tests.number("fc"), tests.number("d"))
         capacity: Array = moment * np.where(rs > radius, 2 * np.pi * rs / (rs - radius), 8.0) / 1000
     return capacity

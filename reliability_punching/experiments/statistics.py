@@ -16,6 +16,7 @@ from .resampling import Replicates, bootstrap, series_labels
 from .specimens import Specimens
 
 FEWEST_TESTS = 3
+_TREND_VARIABLES: tuple[str, ...] = ("d", "fc", "rho", "t")
 
 
 @dataclass(frozen=True)
@@ -79,13 +80,19 @@ class ModelFit:
 
 
 def fit(tests: Specimens, predictions: Predictions, positions: Array, options: FitOptions) -> ModelFit:
-    measured, predicted, modes = predictions.measured[positions], predictions.predicted[positions], predictions.modes[positions]
+    measured, predicted, modes = (
+        predictions.measured[positions],
+        predictions.predicted[positions],
+        predictions.modes[positions],
+    )
     ratios, n = measured / predicted, len(positions)
     logs = np.log(ratios)
     if np.ptp(logs) < 1e-12:
-        raise InputError("Every test has the same ratio to its prediction, so there is no scatter to assess. Check the columns.")
+        raise InputError(
+            "Every test has the same ratio to its prediction, so there is no scatter to assess. Check the columns."
+        )
     b, v_delta = annex_d.slope(measured, predicted), float(annex_d.cov_of_log_variance(np.var(logs, ddof=1)))
-    variables = {name: tests.columns[name][positions] for name in ("d", "fc", "rho", "t") if name in tests.columns}
+    variables = {name: tests.columns[name][positions] for name in _TREND_VARIABLES if name in tests.columns}
     variables = {name: values for name, values in variables.items() if np.isfinite(values).any()}
     ranges = {name: (float(np.nanmin(values)), float(np.nanmax(values))) for name, values in variables.items()}
     if "d" in variables and "lc" in tests.columns:
@@ -119,7 +126,9 @@ def fit(tests: Specimens, predictions: Predictions, positions: Array, options: F
         b_interval=replicates.interval(b, replicates.b),
         v_delta_interval=replicates.interval(v_delta, replicates.v_delta),
         ranges=ranges,
-        trends={name: found for name, values in variables.items() if (found := compatibility.trend(logs, values, series))},
+        trends={
+            name: found for name, values in variables.items() if (found := compatibility.trend(logs, values, series))
+        },
         subsets=compatibility.subsets(measured, predicted, variables),
         lognormality=compatibility.lognormality(logs),
         outliers=tests.rows_of(positions[compatibility.outliers(logs)]),

@@ -4,18 +4,30 @@ from ..models.quantities import QUANTITIES
 from ..tables.headers import Field, name_key
 
 ALIASES = {
-    "d": "deff;davg;dm;h0;ho;effective depth;рабочая высота;рабочая высота сечения;Nutzhöhe;statische Nutzhöhe;statische Höhe",
-    "lc": "c;c1;bc;column size;column side;column width;column dimension;loaded side;размер колонны;сторона колонны;"
-    "Stützenbreite;Stützenabmessung;Stützengröße;Stützenmaß",
+    "d": (
+        "deff;davg;dm;h0;ho;effective depth;рабочая высота;рабочая высота сечения;Nutzhöhe;"
+        "statische Nutzhöhe;statische Höhe"
+    ),
+    "lc": (
+        "c;c1;bc;column size;column side;column width;column dimension;loaded side;размер колонны;"
+        "сторона колонны;Stützenbreite;Stützenabmessung;Stützengröße;Stützenmaß"
+    ),
     "lc2": "c2;second side",
-    "rho": "rhol;rho1;ro;μ;reinforcement ratio;flexural reinforcement ratio;коэффициент армирования;процент армирования;"
-    "армирование;Bewehrungsgrad;Längsbewehrungsgrad",
-    "fc": "fcm;fck;fcyl;fccyl;fcmcyl;concrete strength;compressive strength;cylinder strength;прочность бетона;"
-    "Betondruckfestigkeit;Betonfestigkeit;Druckfestigkeit;Zylinderdruckfestigkeit",
+    "rho": (
+        "rhol;rho1;ro;μ;reinforcement ratio;flexural reinforcement ratio;коэффициент армирования;"
+        "процент армирования;армирование;Bewehrungsgrad;Längsbewehrungsgrad"
+    ),
+    "fc": (
+        "fcm;fck;fcyl;fccyl;fcmcyl;concrete strength;compressive strength;cylinder strength;"
+        "прочность бетона;Betondruckfestigkeit;Betonfestigkeit;Druckfestigkeit;Zylinderdruckfestigkeit"
+    ),
     "fy": "fym;fsy;fyk;yield strength;предел текучести;Streckgrenze;Fließgrenze",
     "dg": "dmax;aggregate size;крупность заполнителя;размер заполнителя;Größtkorn;Größtkorndurchmesser",
-    "V": "Vtest;Vexp;Vu;Vutest;Vuexp;Vult;Pu;Ptest;Pexp;Fu;Ftest;Fexp;Nu;Ntest;Nexp;Vэксп;Vоп;Fэксп;failure load;ultimate load;"
-    "punching load;test load;разрушающая нагрузка;разрушающее усилие;Bruchlast;Versuchslast;Durchstanzlast",
+    "V": (
+        "Vtest;Vexp;Vu;Vutest;Vuexp;Vult;Pu;Ptest;Pexp;Fu;Ftest;Fexp;Nu;Ntest;Nexp;Vэксп;Vоп;Fэксп;"
+        "failure load;ultimate load;punching load;test load;разрушающая нагрузка;разрушающее усилие;"
+        "Bruchlast;Versuchslast;Durchstanzlast"
+    ),
     "fyw": "fywm;fywk;fyt",
     "sr": "sw;radial spacing",
     "t": "tp;plate thickness;толщина пластины;Plattendicke Stahl",
@@ -23,8 +35,14 @@ ALIASES = {
     "plate": "plate side;размер пластины",
 }
 TEXT_ALIASES = {
-    "id": "specimen;specimen id;test;test id;name;slab;образец;шифр;марка;шифр образца;Versuch;Probe;Bezeichnung;Versuchskörper",
-    "author": "authors;researcher;series;test series;reference;source;автор;авторы;исследователь;серия;Autor;Autoren;Forscher;Serie;Quelle",
+    "id": (
+        "specimen;specimen id;test;test id;name;slab;образец;шифр;марка;шифр образца;Versuch;Probe;"
+        "Bezeichnung;Versuchskörper"
+    ),
+    "author": (
+        "authors;researcher;series;test series;reference;source;автор;авторы;исследователь;серия;Autor;"
+        "Autoren;Forscher;Serie;Quelle"
+    ),
     "shape": "column shape;форма;форма колонны;Form;Stützenform",
     "mode": "failure mode;failure;вид разрушения;характер разрушения;Versagensart;Bruchart",
     "kind": "",

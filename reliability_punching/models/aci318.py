@@ -33,9 +33,13 @@ def _resistance(c: Calculation, size_effect: bool) -> Modes:
     # Only the 2019 edition holds studs to the two terms of the unreinforced slab as well.
     share = (np.minimum(0.25, by_shape) if size_effect else 0.25) if studs else 0.17
     stress = c.step("vc", f"{0.25 if studs else 0.17} λs √f'c", share * size * root, "MPa", "22.6.6.1")
-    fyt = c.step("fyt", "at most 420", np.minimum(c.get("fywd", c["fyw"]), 420 if c.design else np.inf), "MPa", "22.6.3.2")
+    fyt = c.step(
+        "fyt", "at most 420", np.minimum(c.get("fywd", c["fyw"]), 420 if c.design else np.inf), "MPa", "22.6.3.2"
+    )
     steel = c.step("vs", "Av fyt/(b0 s)", c["Asw"] * fyt / (b0 * c["sr"]), "MPa", "22.6.7.2")
-    outer = c.step("b0,out", "polygon d/2 beyond the last perimeter", column.chamfered(c["outer"], d / 2), "mm", "22.6.4.2")
+    outer = c.step(
+        "b0,out", "polygon d/2 beyond the last perimeter", column.chamfered(c["outer"], d / 2), "mm", "22.6.4.2"
+    )
     most = 0.66 if studs else 0.5
     return {
         "crushing": c.step("φVmax", f"φ {most} √f'c b0 d", phi * most * root * b0 * d, "kN", "22.6.6"),
@@ -49,7 +53,9 @@ def _eccentricity(c: Calculation) -> Values:
     d, column = c["d"], c.column
     b0, (along, across) = column.squared(d / 2), column.squared_bending(d / 2)
     slopes = []
-    for axis, bending, other, eccentricity in zip("xy", (along, across), (across, along), c.eccentricities, strict=True):
+    for axis, bending, other, eccentricity in zip(
+        "xy", (along, across), (across, along), c.eccentricities, strict=True
+    ):
         share = 1 - 1 / (1 + 2 / 3 * np.sqrt(bending.length / other.length))
         c.step(f"γv,{axis}", "1 − 1/(1 + ⅔ √(b1/b2))", share, "", "8.4.4.2.2")
         polar = d * bending.inertia + bending.parallel_length * d**3 / 12

@@ -46,7 +46,9 @@ class _UserFormula:
             stress = resistance / (c.column.perimeter * c["d"])
             require(
                 ~((stress > 0) & (stress < 0.05)) & ~(stress > 200),
-                lambda bad: f"The model '{self.name}' gives {bad:.3g} MPa on the column's face. Check its unit= argument.",
+                lambda bad: (
+                    f"The model '{self.name}' gives {bad:.3g} MPa on the column's face. Check its unit= argument."
+                ),
                 stress,
             )
         if self.divides_by_gamma:

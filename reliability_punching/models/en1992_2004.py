@@ -87,7 +87,7 @@ def _moment_share(side_ratio: Values) -> Values:
 
 def _interior_factor(c: Calculation) -> Values:
     column, d = c.column, c["d"]
-    e1, e2 = np.abs(c.eccentricities[0]), np.abs(c.eccentricities[1])
+    e1, e2 = map(abs, c.eccentricities)
     if column.circular:
         factor = 1 + 0.6 * np.pi * np.hypot(e1, e2) / (column.c1 + 4 * d)
         return c.step("βe", "1 + 0.6π e/(D + 4d)", factor, "", "(6.42)")
@@ -95,7 +95,8 @@ def _interior_factor(c: Calculation) -> Values:
     both = 1 + 1.8 * np.hypot(e1 / (column.c2 + 4 * d), e2 / (column.c1 + 4 * d))
     if np.all(biaxial):
         return c.step("βe", "1 + 1.8 √((ey/bz)² + (ez/by)²)", both, "", "(6.43)")
-    c1, c2 = np.where(e2 > 0, column.c2, column.c1), np.where(e2 > 0, column.c1, column.c2)
+    c1: Values = np.where(e2 > 0, column.c2, column.c1)
+    c2 = column.c1 + column.c2 - c1
     modulus = c1**2 / 2 + c1 * c2 + 4 * c2 * d + 16 * d**2 + 2 * np.pi * d * c1
     c.step("W1", "c1²/2 + c1 c2 + 4 c2 d + 16 d² + 2π d c1", modulus, "mm²", "(6.41)")
     share = c.step("kM", "by c1/c2", _moment_share(c1 / c2), "", "table 6.1")

@@ -62,17 +62,23 @@ def _reinforced(c: Calculation, concrete: Values, b05: Values, gradient: Values,
     system = np.maximum((0.7 if c.kind == "studs" else 0.5) + 0.63 * (c.column.perimeter / d) ** 0.25, 1)
     c.step("ηsys", "0.7 (studs) or 0.5 (links) + 0.63 (u0/d)^¼ ≥ 1", system, "", "8.4.4(5)")
     depth = d - c["cover"]
-    outer = c.step("b0.5,out", "dv,out/2 beyond the last perimeter", c.column.rounded(c["outer"] + depth / 2), "mm", "8.4.4")
+    outer = c.step(
+        "b0.5,out", "dv,out/2 beyond the last perimeter", c.column.rounded(c["outer"] + depth / 2), "mm", "8.4.4"
+    )
     return {
         "crushing": c.step("VRd,max", "ηsys VRd,c", system * concrete, "kN", "8.4.4(5)"),
         "within": c.step("VRd,cs", "V = ηc VRd,c + ηs Vs ≥ Vs", within, "kN", "8.4.4(1)"),
-        "outside": c.step("VRd,out", "VRd,c (dv,out/d) √(b0.5,out/b0.5)", concrete * depth / d * np.sqrt(outer / b05), "kN", "8.4.4"),
+        "outside": c.step(
+            "VRd,out", "VRd,c (dv,out/d) √(b0.5,out/b0.5)", concrete * depth / d * np.sqrt(outer / b05), "kN", "8.4.4"
+        ),
     }
 
 
 def _draft_resistance(c: Calculation) -> Modes:
     b05, ddg = _control_perimeter(c), _roughness(c)
-    gradient = c.step("kpb", "√(5 μp d/b0.5), 1 to 2.5", np.clip(np.sqrt(5 * _MU_P[c.position] * c["d"] / b05), 1, 2.5), "", "8.4.3")
+    gradient = c.step(
+        "kpb", "√(5 μp d/b0.5), 1 to 2.5", np.clip(np.sqrt(5 * _MU_P[c.position] * c["d"] / b05), 1, 2.5), "", "8.4.3"
+    )
     stress = _concrete_stress(c, gradient, ddg, c.options["gamma_c"], cap=0.6)
     return {"punching": c.step("VRd,c", "τRd,c b0.5 d", stress * b05 * c["d"], "kN", "8.4.3")}
 

@@ -48,7 +48,9 @@ def _modes(c: Calculation, ke: Values = 1.0, e1: Values = 0.0, e2: Values = 0.0)
 
     concrete = falling_capacity(lambda load: k_psi(load) * full, 0.6 * full)
     if c.steps is not None:
-        formula = "1.5 (rs/d)(fyd/Es)" if level == "1" else f"{1.2 if level == '3' else 1.5} (rs/d)(fyd/Es)(mEd/mRd)^1.5"
+        formula = (
+            "1.5 (rs/d)(fyd/Es)" if level == "1" else f"{1.2 if level == '3' else 1.5} (rs/d)(fyd/Es)(mEd/mRd)^1.5"
+        )
         c.step("ψ", f"{formula}, at V = VRd,c", rotation(concrete), "", "7.3.5.4")
         c.step("kψ", "min(1/(1.5 + 0.9 kdg ψ d), 0.6)", k_psi(concrete), "", "(7.3-63)")
     modes = {"punching": c.step("VRd,c", "kψ (√fck/γC) b0 d", concrete, "kN", "(7.3-61)")}

@@ -181,7 +181,10 @@ class Model:
 
     @property
     def status_warning(self) -> str:
-        meaning = {"unconfirmed": "has not been checked against its source", "reconstructed": "fills gaps in its source"}
+        meaning = {
+            "unconfirmed": "has not been checked against its source",
+            "reconstructed": "fills gaps in its source",
+        }
         if self.status not in meaning:
             return ""
         return f"{self.id} is {self.status}: its formula {meaning[self.status]}. {self.note}".strip()

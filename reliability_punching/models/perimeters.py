@@ -94,5 +94,7 @@ def _bending(along: Values, across: Values, offset: Values, open_along: bool, op
     parallel = (1 if open_across else 2) * length
     ends = [high] if open_along else [low, high]
     centroid = (parallel * middle + width * sum(ends)) / (parallel + width * len(ends))
-    inertia = parallel * (length**2 / 12 + (middle - centroid) ** 2) + width * sum((end - centroid) ** 2 for end in ends)
+    inertia = parallel * (length**2 / 12 + (middle - centroid) ** 2) + width * sum(
+        (end - centroid) ** 2 for end in ends
+    )
     return Bending(length, centroid, low, high, inertia, parallel)

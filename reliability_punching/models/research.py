@@ -18,7 +18,9 @@ def _gardner(c: Calculation) -> Modes:
     d = c["d"]
     perimeter = 4 * np.sqrt(c.column.area) if c.column.circular else c.column.perimeter
     c.step("u0", "of the column, or the square of equal area", perimeter, "mm")
-    stress = c.options["c_rd_c"] * (1 + np.sqrt(200 / d)) * np.cbrt(c["rho"] * c["fy"] * c["fc"]) * np.sqrt(d / perimeter)
+    stress = (
+        c.options["c_rd_c"] * (1 + np.sqrt(200 / d)) * np.cbrt(c["rho"] * c["fy"] * c["fc"]) * np.sqrt(d / perimeter)
+    )
     c.step("v", "C (1 + √(200/d)) (ρ fy fck)^⅓ √(d/u0)", stress, "MPa")
     return {"punching": c.step("VRd", "v u0 d", stress * perimeter * d, "kN")}
 
@@ -33,7 +35,9 @@ def _rankin_long(c: Calculation) -> Modes:
     balanced = 0.333 * fc * d**2
     moment = np.minimum(flexural_strength(c["rho"], c["fy"], fc, d, lever_loss=0.59), balanced)
     k_yield = c.step("ky", "8 (s/(a − c) − 0.172)", 8 * (c.get("slab_side", 1.1 * span) / (span - side) - 0.172))
-    k_elastic = c.step("kb/rf", "25/ln(2.5 a/c)^1.5/rf", 25 / np.log(2.5 * span / side) ** 1.5 / (1 if circular else 1.15))
+    k_elastic = c.step(
+        "kb/rf", "25/ln(2.5 a/c)^1.5/rf", 25 / np.log(2.5 * span / side) ** 1.5 / (1 if circular else 1.15)
+    )
     flexure = np.minimum((k_yield - (k_yield - k_elastic) * moment / balanced) * moment, k_elastic * balanced)
     c.step("Vflex", "[ky − (ky − kb/rf) Mn/Mbal] Mn ≤ (kb/rf) Mbal", flexure, "kN")
     return _factored(c, "min(Vshear, Vflex)", np.minimum(shear, flexure))
@@ -81,7 +85,11 @@ def _model(name: str, authors: str, formula: Callable[[Calculation], Modes], dou
 
 MODELS = (
     _model("gardner-1996", "Gardner", _gardner),
-    _model("rankin-long-1987", "Rankin and Long", _rankin_long, "Without slab_side, the side is 1.1 times the span 2 rs."),
+    _model(
+        "rankin-long-1987", "Rankin and Long", _rankin_long, "Without slab_side, the side is 1.1 times the span 2 rs."
+    ),
     _model("shehata-1990", "Shehata", _shehata),
-    _model("georgopoulos-1989", "Georgopoulos", _georgopoulos, "Tests exceed it by about 40 %, so a constant is doubtful."),
+    _model(
+        "georgopoulos-1989", "Georgopoulos", _georgopoulos, "Tests exceed it by about 40 %, so a constant is doubtful."
+    ),
 )

@@ -60,8 +60,9 @@ def _factor(c: Calculation, column: Column, label: str) -> Values:
     """1 + (Mx/Mx,ult + My/My,ult)/(F/Fult) on the perimeter around `column`."""
     d, terms = c["d"], 0.0
     strength = _tensile_strength(Calculation(c.values, c.options, design=True))
-    shifts = (column.c1 - c.column.c1) / 2 * (c.position != "interior"), (column.c2 - c.column.c2) / 2 * (
-        c.position == "corner"
+    shifts = (
+        (column.c1 - c.column.c1) / 2 * (c.position != "interior"),
+        (column.c2 - c.column.c2) / 2 * (c.position == "corner"),
     )
     for axis, bending, eccentricity, shift in zip(
         "xy", column.squared_bending(d / 2), c.eccentricities, shifts, strict=True
@@ -102,7 +103,9 @@ MODELS = (
         optional_inputs=("rbt", "B"),
         options={
             "gamma_bt": partial_factor(_TABLED_GAMMA, "partial factor within the tabled Rbt"),
-            "edition": Option("2012", "2018 caps the moment terms; snip ignores them", "2012", 0, 0, ("2012", "2018", "snip")),
+            "edition": Option(
+                "2012", "2018 caps the moment terms; snip ignores them", "2012", 0, 0, ("2012", "2018", "snip")
+            ),
             "moment_share": Option(1.0, "share of Mx and My that punching carries", 1.0, 0.0, 1.0),
         },
         validity=TESTED_RANGES | {"fc": (8, 90)},

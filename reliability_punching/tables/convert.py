@@ -14,22 +14,38 @@ from .units import FACTORS, unit_key
 
 
 def convert_columns(
-    table: Table, schema: Schema, matches: Mapping[str, Match], units: Mapping[str, str], decimal: str | None, delimiter: str
+    table: Table,
+    schema: Schema,
+    matches: Mapping[str, Match],
+    units: Mapping[str, str],
+    decimal: str | None,
+    delimiter: str,
 ) -> None:
-    split = {name: _split(table.cells[match.index]) for name, match in matches.items() if schema.fields[name].unit is not None}
+    split = {
+        name: _split(table.cells[match.index])
+        for name, match in matches.items()
+        if schema.fields[name].unit is not None
+    }
     marks = {name: {decimal_mark(digits) for digits, _ in cells.values()} - {None} for name, cells in split.items()}
     for name, match in matches.items():
         base, cells = schema.fields[name].unit, table.cells[match.index]
         table.positions[name] = match.index
         if base is None:
             texts = {cell: "" if is_missing(cell) else as_text(cell) for cell in set(cells) if isinstance(cell, str)}
-            column = [texts[cell] if isinstance(cell, str) else "" if is_missing(cell) else as_text(cell) for cell in cells]
-            table.columns[name], table.readings[name] = np.array(column, dtype=object), Reading(name, match.header, "", "text")
+            column = [
+                texts[cell] if isinstance(cell, str) else "" if is_missing(cell) else as_text(cell) for cell in cells
+            ]
+            table.columns[name], table.readings[name] = (
+                np.array(column, dtype=object),
+                Reading(name, match.header, "", "text"),
+            )
             continue
         table.readings[name] = _reading(name, base, match, units.get(name), split[name])
         proven, numbers = marks[name] or set().union(*marks.values()), {}
         for i, (digits, unit) in split[name].items():
-            mark = decimal or decimal_mark(digits) or _settle_mark(digits, proven, delimiter, table.rows[i], match.header)
+            mark = (
+                decimal or decimal_mark(digits) or _settle_mark(digits, proven, delimiter, table.rows[i], match.header)
+            )
             numbers[i] = to_float(digits, mark), unit
         table.columns[name] = _numbers(table, table.readings[name], base, cells, numbers)
 
@@ -40,11 +56,13 @@ def _split(cells: Any) -> dict[int, tuple[str, str | None]]:
     return {i: parts for i, cell in enumerate(cells) if (parts := split_number(cell))}
 
 
-def _numbers(table: Table, reading: Reading, base: str, cells: Any, from_text: Mapping[int, tuple[float | None, str | None]]) -> Array:
+def _numbers(
+    table: Table, reading: Reading, base: str, cells: Any, from_text: Mapping[int, tuple[float | None, str | None]]
+) -> Array:
     column_factor = _factor(base, reading.unit) or 1.0
     problems = table.unreadable.setdefault(reading.name, {})
     if isinstance(cells, np.ndarray):
-        return cells.astype(float) * column_factor
+        return np.asarray(cells.astype(float) * column_factor)
     values = np.full(len(cells), np.nan)
     for i, cell in enumerate(cells):
         value, unit = from_text.get(i) or (float(cell) if is_number(cell) else None, None)
@@ -62,7 +80,9 @@ def _factor(base: str, unit: str) -> float | None:
     return 1.0 if base == "any" or unit == base else FACTORS[base].get(unit_key(unit))
 
 
-def _reading(name: str, base: str, match: Match, from_row: str | None, cells: Mapping[int, tuple[str, str | None]]) -> Reading:
+def _reading(
+    name: str, base: str, match: Match, from_row: str | None, cells: Mapping[int, tuple[str, str | None]]
+) -> Reading:
     in_cells = {unit for _, unit in cells.values()}
     stated = [
         (match.unit, "as you gave it" if match.by_user else "from the header"),
@@ -76,9 +96,13 @@ def _reading(name: str, base: str, match: Match, from_row: str | None, cells: Ma
     fix = f'--column "{name} [{base}]={match.header}"'
     if _factor(base, unit) is None:
         known = ", ".join(spelling for spelling in FACTORS[base] if spelling.isascii())
-        raise InputError(f"'{unit}' in the column '{match.header}' is not a unit of {name} ({known}). Settle it like {fix}.")
+        raise InputError(
+            f"'{unit}' in the column '{match.header}' is not a unit of {name} ({known}). Settle it like {fix}."
+        )
     if not match.by_user and any(_factor(base, other) not in (None, _factor(base, unit)) for other, _ in given):
-        raise InputError(f"The column '{match.header}' has two units, {given[0][0]} and {given[-1][0]}. Settle it like {fix}.")
+        raise InputError(
+            f"The column '{match.header}' has two units, {given[0][0]} and {given[-1][0]}. Settle it like {fix}."
+        )
     return Reading(name, match.header, unit, how)
 
 

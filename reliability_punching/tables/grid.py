@@ -80,7 +80,9 @@ def _sheets(data: bytes, path: Path, chosen: str | None) -> Iterator[Grid]:
     except InputError:
         raise
     except (CalamineError, zipfile.BadZipFile, OSError, RuntimeError, EOFError) as error:
-        raise InputError(f"{path} cannot be opened ({error}). If it is damaged or has a password, save it anew.") from None
+        raise InputError(
+            f"{path} cannot be opened ({error}). If it is damaged or has a password, save it anew."
+        ) from None
 
 
 def _find_sheet(chosen: str, names: list[str]) -> str:

@@ -101,12 +101,15 @@ class Schema:
             name = name if name in self.fields or name == IGNORE else self._by_key.get(name_key(name), "")
             positions = _positions(header, headers)
             if name and len(positions) > 1:
-                raise InputError(f"Several columns are headed '{header}'. Give one by its place: {name}=#{positions[0] + 1}.")
+                raise InputError(
+                    f"Several columns are headed '{header}'. Give one by its place: {name}=#{positions[0] + 1}."
+                )
             if name and positions:
                 found = headers[positions[0]]
                 return name, Match(positions[0], found, unit or split_header(header)[1] or split_header(found)[1], True)
         raise InputError(
-            f"Cannot map '{left}={right}'. One side must be a header of the table ({', '.join(filter(None, headers))}), "
+            f"Cannot map '{left}={right}'. One side must be a header of the table "
+            f"({', '.join(filter(None, headers))}), "
             f"the other one of: {', '.join(name for name in self.fields if '.' not in name)}, {IGNORE}."
         )
 

@@ -6,16 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..arrays import Array, is_number
+from ..arrays import is_number
 from ..errors import InputError
-from .cells import as_text, decimal_mark, is_ambiguous, is_missing, split_number, to_float
+from .cells import as_text, is_missing, split_number
+from .convert import convert_columns
 from .grid import Grid, read_grids
 from .headers import Match, Schema
-from .convert import convert_columns
 from .table import Table, row_list
-from .units import FACTORS, is_unit, split_header, unit_key
+from .units import is_unit, split_header
 
 _HEADER_SEARCH_ROWS = 60
 _SUMMARY_WORDS = {"total", "totals", "sum", "mean", "average", "avg", "median", "std", "stdev", "cov"}

@@ -54,7 +54,9 @@ def split_rows(text: str, path: Path, max_rows: int) -> tuple[list[list[str]], s
         raise InputError(f"{path} cannot be split into cells ({error}). Look for an unclosed quotation mark.") from None
     for number, row in enumerate(rows, 1):
         if any("\n" in cell and cell.count(delimiter) >= max(len(rows[0]) - 1, 3) for cell in row):
-            raise InputError(f"Row {number} of {path} has an unclosed quotation mark, which swallows the rows below it.")
+            raise InputError(
+                f"Row {number} of {path} has an unclosed quotation mark, which swallows the rows below it."
+            )
     return rows, delimiter
 
 

@@ -58,3 +58,8 @@ def _write_xlsx(path: Path, headers: Sequence[str], rows: Iterable[Sequence[Any]
             for column, cell in enumerate(map(_cell, row)):
                 if cell is not None and cell != "":
                     (sheet.write_string if isinstance(cell, str) else sheet.write_number)(number, column, cell)
+
+
+def write_frame(path: PathLike, frame: Any) -> None:
+    """Write a DataFrame, without its index."""
+    write_table(path, [str(name) for name in frame.columns], frame.itertuples(index=False, name=None))

@@ -1,0 +1,95 @@
+"""Model uncertainty from the user's own table of tests."""
+
+import json
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from ..arrays import Values
+from ..errors import InputError
+from ..experiments.assessment import GIVEN, Assessment, assess
+from ..experiments.screening import Screening
+from ..models.model import REINFORCED_MODES, Model
+from ..tables.reader import ReadOptions
+from ..tables.table import row_list
+from .connection import Remarks
+from .fields import READING_KEYS, SCREENING_KEYS, TEST_KEYS
+from .uncertainty import ModeUncertainty
+
+
+def assessment_of(table: Mapping[str, Any], model: Model, remarks: Remarks) -> Assessment:
+    tests = table["tests"]
+    if not isinstance(tests, Assessment):
+        path = Path(tests).absolute()
+        stamp = (path.stat().st_mtime_ns, path.stat().st_size) if path.is_file() else None
+        tests = _assess_once(
+            path, stamp, model, json.dumps({key: table[key] for key in TEST_KEYS if key in table}, default=float)
+        )
+    elif stray := [key for key in (*SCREENING_KEYS, *READING_KEYS) if key in table]:
+        raise InputError(f"uncertainty.{stray[0]} cannot change a finished assessment. Pass it to rp.assess.")
+    if model.id not in tests.models:
+        held = "its own predictions" if GIVEN in tests.models else ", ".join(tests.models)
+        raise InputError(f"The assessment covers {held}, not {model.id}.")
+    used = tests.models[model.id].n
+    remarks.assumptions.append(
+        f"{used} of the {tests.tests} tests of {tests.source} are used; `punching assess` accounts for each row."
+    )
+    remarks.assumptions += [f"Tests, {row_list(item.rows, 4)}: {item.text}." for item in tests.assumptions]
+    remarks.assumptions += [
+        f"Tests: {item.name} is read in {item.unit} ({item.how})."
+        for item in tests.columns
+        if item.unit and item.how.startswith(("assumed", "inferred"))
+    ]
+    for warning in tests.warnings:
+        remarks.warn(warning if warning == model.status_warning else f"Tests: {warning}")
+    return tests
+
+
+@lru_cache(maxsize=32)
+def _assess_once(path: Path, stamp: object, model: Model, settings_json: str) -> Assessment:
+    """A sweep resolves its case many times. `stamp` makes a changed file a new entry."""
+    settings = json.loads(settings_json)
+    return assess(
+        path,
+        model,
+        screening=Screening(**{key: settings[key] for key in SCREENING_KEYS if key in settings}),
+        reading=ReadOptions(**{key: settings[key] for key in READING_KEYS if key in settings}),
+        regression=settings.get("regression", False),
+    )
+
+
+def from_tests(
+    assessment: Assessment,
+    table: Mapping[str, Any],
+    model: Model,
+    mode: str,
+    means: Mapping[str, Values],
+    remarks: Remarks,
+) -> ModeUncertainty | None:
+    whole = assessment.models[model.id]
+    fit = whole.of_mode(mode)
+    if fit is None:
+        if (
+            mode not in model.published
+            or not set(whole.mode_counts) & set(REINFORCED_MODES)
+            or mode not in REINFORCED_MODES
+        ):
+            raise InputError(
+                f"{assessment.source} has too few tests in the mode '{mode}' (it has: {whole.mode_counts}). Tests "
+                "with and "
+                "without shear reinforcement cannot stand for each other; give b and v_delta in [uncertainty]."
+            )
+        remarks.warn(f"The tests hold too few failures in the mode '{mode}', so its published b and Vδ are used.")
+        return None
+    credit = ", screened to ".join(filter(None, (assessment.source, "; ".join(assessment.screening))))
+    if not table.get("regression"):
+        return ModeUncertainty(fit.b, fit.v_delta, fit.n, "tests", credit, fit.ranges, fit)
+    if fit.regression is None:
+        raise InputError("uncertainty.regression needs an assessment made with regression=True.")
+    remarks.warn(
+        "The regression of the model uncertainty extrapolates: no test is like this slab.",
+        fit.regression.extrapolates(means),
+    )
+    credit += f"; b by regression on {', '.join(fit.regression.exponents)}, Vδ cross-validated by series"
+    return ModeUncertainty(fit.regression.b(means), fit.regression.v_delta, fit.n, "tests", credit, fit.ranges)

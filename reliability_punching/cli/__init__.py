@@ -1,0 +1,52 @@
+"""The `punching` command. Commands import what they need when they run, so that help is quick."""
+
+import gc
+import io
+import sys
+
+import click
+
+from ..errors import AnalysisError, InputError
+from ..version import __version__
+from . import assess, many, one, start
+from .output import BAD_INPUT, UNRELIABLE, tell
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, message="%(version)s")
+def punching() -> None:
+    """How safe against punching is a concrete flat slab designed to a given code? Start with `punching demo`.
+
+    Units: mm, MPa, kN, kNm. Exit status: 0 with a result, 2 for bad input, 3 if no result can be trusted.
+    """
+
+
+for _command in (
+    start.demo,
+    start.init,
+    start.models,
+    one.resistance,
+    one.beta,
+    one.sensitivity,
+    one.report,
+    assess.assess,
+    many.sweep,
+    many.calibrate,
+):
+    punching.add_command(_command)
+
+
+def main() -> None:
+    # Imports make many objects and no garbage; collecting as often as usual would cost a tenth of a short run.
+    gc.set_threshold(200_000)
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected stream on Windows has a code page without β.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        punching(prog_name="punching", windows_expand_args=False)
+    except (InputError, AnalysisError) as error:
+        tell(f"Error: {error}")
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else UNRELIABLE)
+    finally:
+        gc.freeze()

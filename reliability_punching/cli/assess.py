@@ -1,0 +1,85 @@
+"""The command on a table of tests."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..files import check_output
+from .options import (
+    FILE,
+    JSON,
+    MODELS,
+    PLUGINS,
+    READING,
+    SCREENING,
+    file_option,
+    listed,
+    load_plugins,
+    reading_of,
+    screening_of,
+)
+from .output import show, tell
+
+
+@click.command()
+@click.argument("table", type=FILE, metavar="FILE")
+@MODELS
+@SCREENING
+@READING
+@click.option("--v-rt", type=float, default=0.0, help="Scatter of the basic variables, for rk, rd and γM. Default: 0.")
+@click.option("--gamma", type=float, help="Partial factor for the count of unsafe predictions. Default: the model's.")
+@file_option("--export", "-o", help="Write each test's results to .csv or .xlsx.")
+@file_option("--plot", help="Write figures to .svg, .png or .pdf; one file a model.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Seed of the bootstrap. Default: 0.")
+@PLUGINS
+@JSON
+def assess(
+    table: Path,
+    models: tuple[str, ...],
+    v_rt: float,
+    gamma: float | None,
+    export: Path | None,
+    plot: Path | None,
+    seed: int,
+    plugins: tuple[Path, ...],
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """The Annex D statistics of models on a table of tests.
+
+    FILE is CSV, TSV, xlsx, xls or ods. Without --model, every model that the table can serve is assessed,
+    or the table's own re and rt if it has them. Try it on `punching init tests.csv --example`.
+    """
+    from ..experiments.assessment import assess as run
+    from ..experiments.screening import Screening
+    from ..tables.reader import ReadOptions
+    from ..tables.writer import TABLE_SUFFIXES, write_frame
+
+    if export:
+        check_output(export, TABLE_SUFFIXES, (table,))
+    if plot:
+        from ..reporting.assessment_plots import save_overview
+        from ..reporting.style import FIGURE_SUFFIXES
+
+        check_output(plot, FIGURE_SUFFIXES)
+    load_plugins(plugins)
+    screening = screening_of(options)
+    regression = screening.pop("regression", False)
+    result = run(
+        table,
+        listed(models),
+        screening=Screening(**screening),
+        reading=ReadOptions(**reading_of(options)),
+        regression=regression,
+        v_rt=v_rt,
+        gamma=gamma,
+        seed=seed,
+    )
+    if export:
+        write_frame(export, result.per_specimen())
+        tell(f"Wrote {export}.")
+    if plot:
+        for path in save_overview(result, plot):
+            tell(f"Wrote {path}.")
+    show(result, as_json)

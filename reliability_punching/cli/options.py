@@ -1,0 +1,142 @@
+"""Options that several commands share, and the parsing of their values."""
+
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..cases.case import Case
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+FILE = click.Path(path_type=Path, readable=False)
+_MAX_POINTS = 1_000_000
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def file_option(*names: str, help: str, required: bool = False) -> Callable[[Command], Command]:
+    return click.option(*names, type=FILE, metavar="FILE", required=required, help=help)
+
+
+def repeated(*names: str, metavar: str, help: str, required: bool = False) -> Callable[[Command], Command]:
+    return click.option(*names, multiple=True, metavar=metavar, required=required, help=help)
+
+
+JSON = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+SEED = click.option(
+    "--seed", type=click.IntRange(min=0), metavar="N", help="Seed of the sampling. Default: the case's, or 0."
+)
+PLUGINS = click.option(
+    "--plugin", "plugins", type=FILE, multiple=True, metavar="FILE", help="Run a Python file that defines models."
+)
+MODELS = repeated("--model", "models", metavar="ID", help="A model; repeat it, or use commas, for several.")
+CASE = together(click.argument("case", type=FILE), PLUGINS)
+READING = together(
+    repeated("--column", metavar="NAME=HEADER", help='Map a header of the table, with any unit: "V [MN]=Load".'),
+    click.option("--sheet", metavar="NAME", help="The sheet of the workbook."),
+    click.option("--encoding", metavar="NAME", help="Of a text table, such as cp1251. Default: detected."),
+    click.option("--decimal", metavar="MARK", help='The decimal mark, "." or ",". Default: detected.'),
+)
+SCREENING = together(
+    repeated(
+        "--range", "ranges", metavar="NAME=LOW:HIGH", help="Keep tests with d=80:214; mm, MPa, and a fraction for rho."
+    ),
+    click.option("--screen", metavar="NAME", help="thesis: the thesis ranges. none: lift a known database's screen."),
+    repeated("--failure-mode", "failure_modes", metavar="MODE", help="Keep tests with this recorded failure mode."),
+    repeated("--author", "authors", metavar="TEXT", help="Keep tests whose author contains this."),
+    repeated("--without-author", "without_authors", metavar="TEXT", help="Leave out tests whose author contains this."),
+    repeated("--drop", metavar="KIND", help="Leave out duplicates, flexure or outliers."),
+    click.option("--regression", is_flag=True, help="Let b depend on d, rho and fc."),
+)
+
+
+def reading_of(options: dict[str, Any]) -> dict[str, Any]:
+    """The values of READING that were given, as the keys of ReadOptions."""
+    columns: dict[str, str] = {}
+    for name, header in (_pair(item, "--column", '"d [cm]=Depth"') for item in options["column"]):
+        # `ignore` may come many times, so the header is its key.
+        columns |= {header: name} if name == "ignore" else {name: header}
+    return _given(columns=columns, **{name: options[name] for name in ("sheet", "encoding", "decimal")})
+
+
+def screening_of(options: dict[str, Any]) -> dict[str, Any]:
+    """The values of SCREENING that were given, as the keys of Screening, and `regression`."""
+    ranges = {}
+    for name, text in (_pair(item, "--range", "d=80:214") for item in options["ranges"]):
+        if text.count(":") != 1:
+            raise InputError(f"--range {name}={text} needs two ends, such as {name}=80:214. An end may be left empty.")
+        ranges[name] = [finite_number(end, f"--range {name}") if end.strip() else None for end in text.split(":")]
+    plain = ("screen", "failure_modes", "authors", "without_authors", "regression")
+    return _given(ranges=ranges, drop=listed(options["drop"]), **{name: options[name] for name in plain})
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value}
+
+
+def _pair(text: str, option: str, example: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not name or not value:
+        raise InputError(f"{option} '{text}' needs a name and a value, such as {option} {example}.")
+    return name, value
+
+
+def finite_number(text: str, where: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise InputError(f"{where}: '{text}' is not a number. Use a decimal point and no unit.")
+
+
+def listed(items: Sequence[str]) -> list[str]:
+    return [part.strip() for item in items for part in item.split(",") if part.strip()]
+
+
+def varied(items: Sequence[str]) -> dict[str, list[Any]]:
+    axes: dict[str, list[Any]] = {}
+    for name, text in (_pair(item, "--vary", "fck=20,30") for item in items):
+        if name in axes:
+            raise InputError(f"--vary names {name} twice. List all its values at once.")
+        axes[name] = [value for part in listed([text]) for value in _values(name, part)]
+    return axes
+
+
+def _values(name: str, text: str) -> list[Any]:
+    if ":" not in text:
+        try:
+            # The combination 6.10 is a name.
+            return [text if name.endswith("combination") else float(text)]
+        except ValueError:
+            return [text]
+    ends = [finite_number(part, f"--vary {name}") for part in text.split(":")]
+    if len(ends) != 3 or ends[2] % 1 or not 2 <= ends[2] <= _MAX_POINTS:
+        raise InputError(f"--vary {name}={text} must be START:STOP:COUNT, with a whole count from 2 to {_MAX_POINTS}.")
+    return [float(f"{ends[0] + (ends[1] - ends[0]) * i / (ends[2] - 1):.12g}") for i in range(int(ends[2]))]
+
+
+def load_plugins(plugins: Sequence[Path]) -> None:
+    for plugin in plugins:
+        from ..models.custom import load_plugin
+
+        load_plugin(plugin)
+
+
+def open_case(path: Path, plugins: Sequence[Path]) -> "Case":
+    from ..cases.case import load_case
+
+    load_plugins(plugins)
+    return load_case(path)

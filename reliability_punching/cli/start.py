@@ -1,0 +1,90 @@
+"""Commands for a first look: the demo, starter files and the catalogue."""
+
+import re
+from pathlib import Path
+
+import click
+
+from ..errors import InputError
+from ..files import check_output, write_text
+from ..records import SCHEMA_VERSION
+from ..reporting.document import as_text
+from .options import FILE, JSON, PLUGINS, SEED, load_plugins
+from .output import print_json, show, tell
+
+_STARTER = Path(__file__).parents[1] / "cases" / "starter.toml"
+
+
+@click.command()
+@SEED
+@JSON
+def demo(seed: int | None, as_json: bool) -> None:
+    """A first run: β of the papers' reference slab."""
+    from ..analyses.beta import analyse
+    from ..cases.case import load_case
+
+    show(analyse(load_case(_STARTER), seed), as_json)
+    if not as_json:
+        tell("Next: `punching init` writes this case to slab.toml. Edit it, and run `punching beta slab.toml`.")
+
+
+@click.command(short_help="Write a commented case file, or a table for tests.")
+@click.argument("path", type=FILE, metavar="[FILE]", default="slab.toml")
+@click.option("--model", metavar="ID", help="The model of the case.")
+@click.option("--example", is_flag=True, help="Fill the table with synthetic tests, to try `punching assess`.")
+@click.option("--force", is_flag=True, help="Replace an existing file.")
+def init(path: Path, model: str | None, example: bool, force: bool) -> None:
+    """Write a commented case file (.toml; by default slab.toml), or a template for tests (.csv or .xlsx)."""
+    from ..experiments import synthetic
+    from ..tables.writer import TABLE_SUFFIXES, write_table
+
+    check_output(path, TABLE_SUFFIXES if example else (".toml",) if model else (".toml", *TABLE_SUFFIXES))
+    if path.exists() and not force:
+        raise InputError(f"{path} exists already. Choose another name, or add --force to replace it.")
+    if path.suffix.lower() == ".toml":
+        write_text(path, _starter(model))
+        print(f"Wrote {path}. Edit it, and run: punching beta {path}")
+        return
+    write_table(path, synthetic.HEADERS, synthetic.synthetic_rows() if example else [])
+    made_up = f" These tests are SYNTHETIC: {synthetic.MODEL} with b = {synthetic.B} and Vδ = {synthetic.V_DELTA}."
+    print(f"Wrote {path}.{made_up if example else ' Add a row for each test.'} Run: punching assess {path}")
+
+
+def _starter(model_id: str | None) -> str:
+    from ..models.registry import find_model
+
+    text = _STARTER.read_text(encoding="utf-8")
+    if model_id is None:
+        return text
+    model = find_model(model_id)
+    if model.mode == "bearing":
+        return _STARTER.with_name("starter-bearing.toml").read_text(encoding="utf-8")
+    option, default = next((name, item.default) for name, item in model.options.items() if not item.choices)
+    text = text.replace('"snb-5.03.01"', f'"{model.id}"').replace("gamma_c = 1.5", f"{option} = {default}")
+    return re.sub(
+        r"(?m)^# shape",
+        "rs = 1320                # from the column's axis to zero radial moment\n# shape"
+        if "rs" in model.inputs
+        else "# shape",
+        text,
+    )
+
+
+@click.command()
+@click.argument("model", metavar="[ID]", required=False)
+@PLUGINS
+@JSON
+def models(model: str | None, plugins: tuple[Path, ...], as_json: bool) -> None:
+    """The catalogue of models, with their status.
+
+    With ID, that model in full: its source, inputs, options and model uncertainty.
+    """
+    from ..models.registry import find_model
+    from ..reporting.catalogue import catalogue_blocks, describe, list_models, model_blocks
+
+    load_plugins(plugins)
+    found = {find_model(model).id: describe(find_model(model))} if model else list_models()
+    if as_json:
+        print_json({"schema_version": SCHEMA_VERSION, "models": found})
+    else:
+        print(as_text(model_blocks(*found.values()) if model else catalogue_blocks(found)))

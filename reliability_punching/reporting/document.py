@@ -1,0 +1,122 @@
+"""Blocks of content, which render the same for a terminal, a notebook and the report."""
+
+import html
+import re
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+WIDTH = 110
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    strong: bool = False
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str = "<"
+    """`<` or `>` for each column. Columns beyond it are aligned right."""
+
+    def alignment(self, column: int) -> str:
+        return self.align[column] if column < len(self.align) else ">"
+
+
+@dataclass(frozen=True)
+class Figure:
+    svg: str
+    caption: str
+
+
+Block: TypeAlias = Heading | Paragraph | Bullets | Table | Figure
+
+
+def number(value: float | None, spec: str = ".2f") -> str:
+    if value is None or value != value:
+        return "–"
+    text = format(value, spec)
+    return text.lstrip("+-") if not text.strip("+-0.%") else text
+
+
+def significant(value: float | None) -> str:
+    """Four digits, without an exponent for the sizes that engineers write out."""
+    return number(value, ".0f" if value is not None and 1e4 <= abs(value) < 1e7 else ".4g")
+
+
+def interval(ends: Sequence[float] | None, spec: str = ".2f") -> str:
+    return "" if ends is None else f"{number(ends[0], spec)} to {number(ends[1], spec)}"
+
+
+def section(title: str, items: Sequence[str]) -> list[Block]:
+    return [Heading(title), Bullets(items)] if items else []
+
+
+def printable(text: str) -> str:
+    """Users' text must not drive the terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def as_text(blocks: Sequence[Block]) -> str:
+    text, after_heading = "", True
+    for block in blocks:
+        if not isinstance(block, Figure):
+            text += ("\n" if after_heading else "\n\n") + _block_text(block)
+            after_heading = isinstance(block, Heading)
+    return printable(text.lstrip("\n"))
+
+
+def _block_text(block: Heading | Paragraph | Bullets | Table) -> str:
+    if isinstance(block, Bullets):
+        return "\n".join(
+            textwrap.fill(item, WIDTH, initial_indent="  - ", subsequent_indent="    ") for item in block.items
+        )
+    if not isinstance(block, Table):
+        return textwrap.fill(block.text, WIDTH, break_on_hyphens=False, break_long_words=False)
+    rows = [block.headers, *block.rows] if any(block.headers) else block.rows
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        ("  " + "  ".join(f"{cell:{block.alignment(i)}{widths[i]}}" for i, cell in enumerate(row))).rstrip()
+        for row in rows
+    )
+
+
+def as_html(blocks: Sequence[Block], heading: str = "h2") -> str:
+    return "\n".join(_block_html(block, heading) for block in blocks)
+
+
+def _block_html(block: Block, heading: str) -> str:
+    def tag(name: str, text: str, attributes: str = "") -> str:
+        return f"<{name}{attributes}>{html.escape(printable(text))}</{name}>"
+
+    if isinstance(block, Heading):
+        return tag(heading, block.text)
+    if isinstance(block, Paragraph):
+        return f"<p>{tag('strong', block.text)}</p>" if block.strong else tag("p", block.text)
+    if isinstance(block, Bullets):
+        return f"<ul>{''.join(tag('li', item) for item in block.items)}</ul>"
+    if isinstance(block, Figure):
+        return f"<figure>{block.svg}{tag('figcaption', block.caption)}</figure>"
+    styles = {"<": ' style="text-align:left"', ">": ' style="text-align:right;white-space:nowrap"'}
+
+    def row(name: str, cells: Sequence[str]) -> str:
+        return f"<tr>{''.join(tag(name, cell, styles[block.alignment(i)]) for i, cell in enumerate(cells))}</tr>"
+
+    head = f"<thead>{row('th', block.headers)}</thead>" if any(block.headers) else ""
+    body = "".join(row("td", cells) for cells in block.rows)
+    return f'<div class="table"><table>{head}<tbody>{body}</tbody></table></div>'

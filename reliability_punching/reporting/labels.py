@@ -1,0 +1,26 @@
+"""Inputs as people read them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..cases.fields import MODEL_NAMES
+from ..models.quantities import QUANTITIES
+from .document import significant
+
+_FORCES = ("G", "G2", "Q", "Gk", "Qk")
+
+
+def unit_of(name: str) -> str:
+    quantity = QUANTITIES.get(MODEL_NAMES.get(name, name))
+    return "kN" if name in _FORCES else quantity.suffix.strip() if quantity else ""
+
+
+def describe_connection(inputs: Mapping[str, Any]) -> str:
+    design = inputs["design"]
+    values = [
+        f"{name} = {significant(value)} {unit_of(name)}".strip()
+        for name, value in design.items()
+        if not isinstance(value, str)
+    ]
+    column = "" if "member" in design else f"{design['shape']} {design['position']} column, "
+    return f"{inputs['model']}: {column}{', '.join(values)}"

@@ -1,0 +1,161 @@
+"""The whole analysis of a case as one self-contained page."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from ..analyses.beta import analyse
+from ..analyses.resistance import CodeCheck, resistance
+from ..analyses.results import CaseResult
+from ..analyses.sensitivity import sensitivity_of
+from ..cases.case import Case
+from ..cases.fields import TABLES
+from ..errors import AnalysisError
+from ..files import PathLike, check_output, write_text
+from ..records import SCHEMA_VERSION, versions
+from . import assessment_view, beta_view, plots
+from .code_check_view import steps_blocks
+from .document import Block, Bullets, Figure, Heading, Paragraph, Table, as_html, section, significant
+from .labels import describe_connection
+from .sensitivity_view import sensitivity_tables
+from .style import inline_svg, new_axes
+
+_FLAT, _TALL = (6.6, 2.5), (6.6, 3.7)
+
+
+def report(case: Case, path: PathLike, seed: int | None = None) -> CaseResult:
+    """Analyse `case`, write the page to `path`, and return the result. The page needs no network."""
+    target = check_output(path, (".html", ".htm"))
+    result, check = analyse(case, seed), resistance(case)
+    sensitivities, more_warnings = _sensitivities(result)
+    warnings = list(dict.fromkeys((*result.warnings, *check.warnings, *more_warnings)))
+    sections: dict[str, list[Block]] = {
+        "Inputs and their sources": _inputs(result),
+        "The connection": [_figure(plots.connection, case, "The connection in plan.", _TALL)],
+        "Code check": steps_blocks(check),
+        "Reliability index": [
+            *beta_view.methods_blocks(result),
+            _figure(plots.betas, result, "β by each method against the target. Bars are 95 % intervals."),
+            beta_view.resistance_sentence(result),
+            *beta_view.modes_blocks(result),
+        ],
+        "Why they differ": _gap(result),
+        "Sensitivities": sensitivities,
+        "Convergence": [
+            _figure(plots.convergence, result, f"Importance sampling, to a CoV of {result.sampling.cov:.1%}.")
+        ]
+        if result.sampling.history
+        else [Paragraph(result.sampling.reason)],
+        "Assessment of the tests": _tests(result),
+        "Warnings": [Bullets(warnings) if warnings else Paragraph("None.")],
+        "Seed and versions": [Table(["", ""], [[key, str(value)] for key, value in _record(result).items()], "<<")],
+    }
+    template = jinja2.Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"), autoescape=True)
+    page = template.render(
+        title=case.title or "Reliability report",
+        subject=describe_connection(result.inputs),
+        sound=result.target.met and result.cross_check.verdict == "agree" and (check.utilisation or 0) <= 1,
+        verdict=as_html(_verdict(result, check, len(warnings))),
+        sections={name: as_html(blocks, heading="h3") for name, blocks in sections.items() if blocks},
+    )
+    write_text(target, page)
+    return result
+
+
+def _figure(plot: Any, subject: Any, caption: str, size: tuple[float, float] = _FLAT, **options: Any) -> Figure:
+    return Figure(inline_svg(plot(subject, ax=new_axes(size), **options), caption), caption)
+
+
+def _verdict(result: CaseResult, check: CodeCheck, warnings: int) -> list[Block]:
+    points = []
+    if check.utilisation is not None:
+        limit = " β is that of a slab loaded to its limit, not of this load." * (
+            "Gk" not in result.situation.case.actions
+        )
+        points.append(
+            f"The code check {'passes' if check.utilisation <= 1 else 'FAILS'}: utilisation "
+            f"{check.utilisation:.2f}.{limit}"
+        )
+    points.append(
+        f"Model uncertainty: {result.uncertainty.source}, b = {result.uncertainty.b:.3f}, Vδ = "
+        f"{result.uncertainty.v_delta:.3f}."
+    )
+    points += [
+        f"With the {other.uncertainty.source} model uncertainty, β = {other.beta:.2f} and the target is "
+        f"{'met' if other.target_met else 'NOT met'}."
+        for other in result.alternatives
+        if other.beta is not None
+    ]
+    if warnings:
+        points.append(f"{warnings} warning{'s' * (warnings > 1)}: see the end of the report.")
+    return [*beta_view.verdict_blocks(result), Bullets(points)]
+
+
+def _inputs(result: CaseResult) -> list[Block]:
+    case, inputs = result.situation.case, dict[str, Any](result.inputs)
+    rules = TABLES["shear_reinforcement"] | TABLES["design"] | TABLES["load"] | TABLES["actions"]
+    given = {**case.design, **case.shear_reinforcement, **case.load, **case.actions, **case.options}
+    rows = []
+    for name, value in (inputs["design"] | inputs["load"] | (inputs["actions"] or {}) | inputs["options"]).items():
+        rule = case.definition.options.get(name) or rules.get(name)
+        shown = value if isinstance(value, str) else significant(value) + getattr(rule, "suffix", "")
+        rows.append([name, shown, "given" if name in given else "default or derived", getattr(rule, "meaning", "")])
+    model = case.definition
+    return [
+        Paragraph(f"Model: {model.title} ({model.id}; {model.status}). Source: {model.source}. {model.note}"),
+        Table(["Input", "Value", "Source", "Meaning"], rows, "<><<"),
+        Heading("Variables"),
+        beta_view.variables_table(result),
+        *section("Correlation", [f"{pair}: {value:g}" for pair, value in inputs["correlation"].items()]),
+        *beta_view.uncertainty_blocks(result),
+        *section("Assumptions", result.assumptions),
+    ]
+
+
+def _gap(result: CaseResult) -> list[Block]:
+    if result.why_they_differ is None:
+        return [Paragraph("There is no trusted sampled β to set against Annex D.")]
+    caption = "Annex D's approximations, taken away one at a time. The parts add up to the sampled β less Annex D's."
+    return [_figure(plots.gap, result, caption), *beta_view.gap_blocks(result)[2:]]
+
+
+def _sensitivities(result: CaseResult) -> tuple[list[Block], tuple[str, ...]]:
+    try:
+        found = sensitivity_of(result, result.situation.limit_state.problem())
+    except AnalysisError as error:
+        return [Paragraph(str(error))], ()
+    return [
+        *sensitivity_tables(found),
+        _figure(plots.alphas, result, "Sensitivity factors at the design point."),
+    ], found.warnings
+
+
+def _tests(result: CaseResult) -> list[Block]:
+    assessment = result.situation.uncertainty.assessment
+    if assessment is None:
+        return []
+    return [
+        *assessment_view.reading_blocks(assessment),
+        *assessment_view.statistics_blocks(assessment),
+        _figure(plots.tests_against_model, assessment, "Tests against predictions.", _TALL, model=result.model),
+        *assessment_view.compatibility_blocks(result.model, assessment.models[result.model]),
+        _figure(
+            plots.probability_plot,
+            assessment,
+            "Test/prediction on lognormal probability paper.",
+            _TALL,
+            model=result.model,
+        ),
+    ]
+
+
+def _record(result: CaseResult) -> dict[str, object]:
+    settings = result.situation.settings
+    return {
+        "seed": result.seed,
+        "tolerance in β": settings.tolerance,
+        "target CoV": settings.target_cov,
+        "result schema": SCHEMA_VERSION,
+        **versions(),
+    }

@@ -1,0 +1,121 @@
+"""A sweep's summary, as data and for people. The rows themselves go to a file."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..analyses.batch import METHODS
+from ..analyses.sweep import Cases, SweepRun, distinct_warnings
+from ..errors import InputError
+from ..files import check_output
+from ..records import SCHEMA_VERSION, plain, versions
+from ..tables.table import Table as ReadTable
+from ..tables.table import row_list
+from .assessment_view import readings_table
+from .document import Block, Bullets, Paragraph, Table, number, section, significant
+
+_MOST_CURVES = 28
+
+
+def reading_blocks(table: ReadTable) -> list[Block]:
+    notes = [
+        *table.notes,
+        *([f"Kept, but not used: {', '.join(table.unused_headers)}."] if table.unused_headers else []),
+    ]
+    return [
+        Paragraph(f"{table.source} ({table.format}): {len(table.rows)} rows."),
+        readings_table(table.readings.values()),
+        *([Bullets(notes)] if notes else []),
+    ]
+
+
+def summary(run: SweepRun, cases: Cases) -> dict[str, Any]:
+    frame, failures = run.frame, []
+    for reason, rows in list(frame[frame["status"] != "ok"].reset_index().groupby("reason", sort=False)["index"])[:10]:
+        failures.append(f"No result for {row_list((rows + 1).tolist(), 6).replace('row', 'case')}: {reason}")
+    betas = {method: frame[f"beta_{method}"].dropna() for method in METHODS}
+    found: dict[str, Any] = plain(
+        {
+            "schema_version": SCHEMA_VERSION,
+            "cases": len(frame),
+            "resumed": run.resumed,
+            **{
+                name: frame[name][frame[name] != ""].value_counts().to_dict()
+                for name in ("status", "verdict", "engine")
+            },
+            "below_target": int((~frame["target_met"]).sum()),
+            "beta": {
+                method: (values.min(), np.median(values), values.max())
+                for method, values in betas.items()
+                if len(values)
+            },
+            "audit": frame.attrs["audit"],
+            "columns": [reading for table in cases.tables for reading in table.readings.values()],
+            "assumptions": run.assumptions,
+            "warnings": [
+                *cases.warnings,
+                *failures,
+                *(
+                    f"{text} ({count} of {len(frame)} cases)"
+                    for text, count in distinct_warnings(frame["warnings"]).items()
+                ),
+            ],
+            "seed": frame.attrs["seed"],
+            "versions": versions(),
+        }
+    )
+    return found
+
+
+def sweep_blocks(run: SweepRun, found: Mapping[str, Any], axes: Mapping[str, Sequence[Any]]) -> list[Block]:
+    def counts(name: str) -> str:
+        return ", ".join(f"{count} {word}" for word, count in found[name].items()) or "none"
+
+    def values(axis: Sequence[Any]) -> str:
+        texts = [value if isinstance(value, str) else significant(value) for value in axis]
+        return ", ".join(texts if len(texts) <= 10 else [*texts[:3], "…", f"{texts[-1]} ({len(texts)} values)"])
+
+    facts = [
+        *([name, values(axis)] for name, axis in axes.items()),
+        [
+            "Cases",
+            f"{found['cases']}: {counts('status')}"
+            + (f"; {run.resumed} from the interrupted run" if run.resumed else ""),
+        ],
+        ["Verdicts", counts("verdict")],
+        ["Engine", counts("engine")],
+        ["Below the target", str(found["below_target"])],
+    ]
+    betas = Table(
+        ["β", "lowest", "median", "highest"], [[method, *map(number, ends)] for method, ends in found["beta"].items()]
+    )
+    return [Table(["", ""], facts, "<<"), betas, Paragraph(run.audit.summary), *section("Assumptions", run.assumptions)]
+
+
+def _abscissa(axes: Mapping[str, Sequence[Any]]) -> str:
+    return next(
+        (name for name, axis in axes.items() if not isinstance(axis[0], str) and len(axis) > 1), next(iter(axes))
+    )
+
+
+def check_plot(path: Path, axes: Mapping[str, Sequence[Any]], has_table: bool) -> None:
+    from .style import FIGURE_SUFFIXES
+
+    check_output(path, FIGURE_SUFFIXES)
+    if has_table or np.prod([len(axis) for name, axis in axes.items() if name != _abscissa(axes)]) > _MOST_CURVES:
+        raise InputError(
+            f"--plot draws a grid of at most {_MOST_CURVES} curves. For a table or a larger grid, use rp.plots.curves."
+        )
+
+
+def save_curves(frame: Any, path: Path, axes: Mapping[str, Sequence[Any]]) -> None:
+    from .plots import curves
+    from .style import new_axes, save
+
+    x, *by = (
+        name if f"{name} (input)" not in frame else f"{name} (input)"
+        for name in sorted(axes, key=lambda name: name != _abscissa(axes))
+    )
+    save(curves(frame, x, by, ax=new_axes((7.5, 4.4))), path)

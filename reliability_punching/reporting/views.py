@@ -1,0 +1,25 @@
+"""The view of each kind of result."""
+
+from importlib import import_module
+
+from ..records import Record
+from .document import Block, as_html, section
+
+# By name, so that showing one kind of result does not import the others' analyses.
+_VIEWS = {
+    "Result": "beta",
+    "CaseResult": "beta",
+    "CodeCheck": "code_check",
+    "Assessment": "assessment",
+    "Sensitivity": "sensitivity",
+    "Calibration": "calibration",
+}
+
+
+def blocks_of(record: Record) -> list[Block]:
+    kind = _VIEWS[type(record).__name__]
+    return list(getattr(import_module(f".{kind}_view", __package__), f"{kind}_blocks")(record))
+
+
+def record_as_html(record: Record) -> str:
+    return as_html([*blocks_of(record), *section("Warnings", getattr(record, "warnings", ()))], heading="h4")
