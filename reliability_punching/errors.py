@@ -20,7 +20,9 @@ class AnalysisError(RuntimeError):
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     """An error for a name that is not among the known ones, with the nearest of them."""
-    by_lower_case = {choice.lower(): choice for choice in known}
-    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
+    choices, typed = list(dict.fromkeys(known)), str(name).lower()
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    transposed = [choice for choice in by_lower_case if sorted(choice) == sorted(typed)]
+    nearest = transposed or get_close_matches(typed, by_lower_case, n=1, cutoff=0.5)
     hint = f" Did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
-    return InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(by_lower_case.values()) or 'none'}.")
+    return InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(choices) or 'none'}.")

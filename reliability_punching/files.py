@@ -44,11 +44,10 @@ def unicode_encoding(data: bytes) -> str | None:
     head = data[:4096]
     if head.count(0) > len(head) // 8:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    text = data.decode("utf-8", "replace")
+    invalid = text.count("\ufffd")
+    # Text in a code page is almost never valid UTF-8 by chance.
+    return "utf-8" if len(text) - len(text.encode("ascii", "ignore")) >= 3 * invalid else None
 
 
 def check_output(path: PathLike, suffixes: tuple[str, ...], inputs: tuple[PathLike | None, ...] = ()) -> Path:

@@ -87,7 +87,7 @@ def resolve_variables(case: Case, connection: Connection, remarks: Remarks) -> t
         if name.startswith("delta"):
             raise InputError(f"variables.{name}: δ is lognormal with mean 1. Set b and v_delta in [uncertainty].")
         if name not in (*basic, *on_actions, *fixed):
-            raise unknown(f"variable of this {case.model} case", name, {*basic, *on_actions, *fixed})
+            raise unknown(f"variable of this {case.model} case", name, (*basic, *on_actions, *fixed))
         rules = on_actions if name in on_actions else basic
         start = rules.get(name) or Rule("normal", connection.values[name], connection.values[name])
         rules[name] = changed_rule(name, start, change, remarks)
@@ -108,6 +108,12 @@ def resolve(case: Case, with_steps: bool = False) -> Situation:
         raise InputError("δ is independent of the basic variables in Annex D. For a trend, use uncertainty.regression.")
     if not actions:
         remarks.assumptions.append("β is that of a slab designed to the limit: failure is R < Rd, and β = βR/0.8.")
+    if "V" in case.load and "Gk" not in case.actions:
+        remarks.warn(
+            "load.V fails the code check. β is that of a slab loaded to its limit; for this load, give actions.Gk "
+            "and Qk.",
+            case.load["V"] > least(connection.capacities),
+        )
     if connection.model.mode == "punching":
         eccentric = np.hypot(case.load.get("Mx", 0.0), case.load.get("My", 0.0)) > 0
         remarks.warn(

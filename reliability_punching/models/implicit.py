@@ -12,15 +12,30 @@ def falling_capacity(resistance: Callable[[Values], Values], unloaded: Values) -
     return _crossing(resistance, resistance(unloaded), unloaded)
 
 
-def first_capacity(resistance: Callable[[Values], Values], low: Values, high: Values, steps: int = 8) -> Array:
-    """The lowest load between `low` and `high` that reaches a resistance which may also rise with the load."""
-    below, above, found = low, high, np.False_
-    for step in range(1, steps):
-        load = low * (high / low) ** (step / steps)
-        reached = resistance(load) <= load
-        above = np.where(reached & ~found, load, above)
-        found = found | reached
-        below = np.where(found, below, load)
+def first_capacity(resistance: Callable[[Values], Values], low: Values, high: Values) -> Array:
+    """The lowest load between `low` and `high` that reaches a resistance which may also rise with the load.
+
+    Such an equation can have three roots. The load is raised in steps that aim just past the next root and so shrink
+    as one nears, which keeps them from leaping over a pair.
+    """
+
+    def reserve(load: Values) -> Values:
+        return np.log(resistance(load) / load)
+
+    longest = np.log(high / low) / 6
+    below, above, before, step = low, low, reserve(low), longest / 4
+    searching = before > 0
+    for _ in range(80):
+        below, above = (
+            np.where(searching, above, below),
+            np.where(searching, np.minimum(above * np.exp(step), high), above),
+        )
+        now = reserve(above)
+        searching = searching & (now > 0) & (above < high)
+        if not np.any(searching):
+            break
+        aimed = np.where(now < before, 1.1 * step * now / (before - now), longest)
+        step, before = np.clip(aimed, longest / 500, longest), now
     return _crossing(resistance, below, above)
 
 

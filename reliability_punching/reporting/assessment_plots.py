@@ -121,6 +121,7 @@ def ratio_trend(assessment: Assessment, variable: str, model: str | None = None,
         line = np.exp(np.log(ratios).mean() + trend.slope * (np.log(x) - np.log(values).mean()))
         ax.plot(x, line, color=VERMILION, label=f"power {trend.slope:+.2f} (p = {trend.p_value:.3f})")
     _log_axes(ax, "x", values)
+    ax.set_ylim(top=ratios.max() + 0.25 * np.ptp(ratios))  # room for the legend
     ax.set_title(literal(name), loc="left")
     ax.legend(frameon=False)
     return ax

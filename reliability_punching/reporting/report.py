@@ -89,7 +89,10 @@ def _verdict(result: CaseResult, check: CodeCheck, warnings: int) -> list[Block]
     ]
     if warnings:
         points.append(f"{warnings} warning{'s' * (warnings > 1)}: see the end of the report.")
-    return [*beta_view.verdict_blocks(result), Bullets(points)]
+    overloaded = (
+        [Paragraph("The connection FAILS its code check.", strong=True)] if (check.utilisation or 0) > 1 else []
+    )
+    return [*overloaded, *beta_view.verdict_blocks(result), Bullets(points)]
 
 
 def _inputs(result: CaseResult) -> list[Block]:

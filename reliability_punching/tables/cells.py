@@ -9,6 +9,8 @@ from ..arrays import is_number
 
 _MISSING = {"", "-", "--", "---", "–", "—", "−", "?", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "<na>", "nat"}
 _MISSING |= {"н/д", "нет", "#н/д", "k.a.", "k. a.", "#nv"}
+# Minus signs and full-width digits. Unicode's own folding would also turn a footnote's ² into a digit.
+_PLAIN_SIGNS = str.maketrans("−–０１２３４５６７８９．，", "--0123456789.,")
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,' ’]*?|[.,]\d+?)(?:[eE][+-]?\d+)?)\s*([^\d\s.,'’+-].*)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in (".", ",", " '’")}
 
@@ -19,7 +21,7 @@ def as_text(cell: Any) -> str:
         return str(int(cell))
     text = "" if cell is None else str(cell)
     if not text.isascii():
-        text = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\u2060\ufeff\u00ad]", "", text))
+        text = unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\u2060\ufeff\u00ad]", "", text))
     return " ".join(text.split())
 
 
@@ -31,7 +33,7 @@ def split_number(cell: Any) -> tuple[str, str | None] | None:
     """The digits and any unit of a text cell such as `1 250,5 kN`; None if it is not of that form."""
     if not isinstance(cell, str):
         return None
-    text = as_text(cell).replace("−", "-").replace("–", "-")
+    text = as_text(cell).translate(_PLAIN_SIGNS)
     # Spreadsheets keep digits as text behind an apostrophe, or as ="12".
     match = _NUMBER.fullmatch(re.sub(r'^\'|^="|"$', "", text) if text[:1] in "'=" else text)
     return (match[1].strip(), match[2]) if match else None

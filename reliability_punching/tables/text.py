@@ -17,9 +17,10 @@ _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
 
 def decode(data: bytes, path: Path, encoding: str | None, wanted: str = "CSV, xlsx, xls or ods") -> tuple[str, str]:
     """The text and the encoding that it was read in."""
-    encoding = encoding or unicode_encoding(data) or _code_page(data)
+    given, encoding = encoding, encoding or unicode_encoding(data) or _code_page(data)
     try:
-        text = data.decode(encoding)
+        # A stray byte in UTF-8 shows as �, and spoils only its own cell.
+        text = data.decode(encoding, "replace" if given is None and encoding.startswith("utf-8") else "strict")
     except LookupError:
         raise InputError(f"Unknown encoding {encoding!r}. Try utf-8, cp1251 or cp1252.") from None
     except UnicodeError:

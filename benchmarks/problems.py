@@ -1,0 +1,58 @@
+"""The engine on published reliability problems: python -m benchmarks.problems FOLDER."""
+
+import json
+import sys
+import time
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import reliability_punching as rp
+
+_FUNCTIONS = {
+    "__builtins__": {},
+    **{name: getattr(np, name) for name in ("sqrt", "sin", "abs", "where")},
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
+}
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    name: str
+    problem: rp.Problem
+    pf: float
+
+
+def load_problems(folder: Path) -> list[Benchmark]:
+    """From benchmark-problems.json, whose limit states are Python expressions: use only a file that you trust."""
+
+    def benchmark(entry: dict[str, Any]) -> Benchmark:
+        variables = {item["name"]: rp.Variable(item["dist"], item["mean"], item["std"]) for item in entry["variables"]}
+        code = compile(entry["g"], entry["name"], "eval")
+        return Benchmark(
+            entry["name"], rp.Problem(variables, lambda **values: eval(code, _FUNCTIONS, values)), entry["pf"]
+        )
+
+    return [benchmark(entry) for entry in json.loads((folder / "benchmark-problems.json").read_text(encoding="utf-8"))]
+
+
+def main(folder: Path) -> None:
+    print("| Problem | Variables | Reference pf | Our pf | Error | FORM's pf | Verdict | Calls | Seconds |")
+    print("|---|--:|--:|--:|--:|--:|---|--:|--:|")
+    for item in load_problems(folder):
+        start = time.perf_counter()
+        result = rp.analyse(item.problem)
+        seconds, pf, form = time.perf_counter() - start, result.pf or np.nan, result.form.pf or np.nan
+        print(
+            f"| {item.name} | {item.problem.dimension} | {item.pf:.3e} | {pf:.3e} | {pf / item.pf - 1:+.1%} | "
+            f"{form:.1e} "
+            f"| {result.cross_check.verdict} | {result.calls:,} | {seconds:.2f} |"
+        )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

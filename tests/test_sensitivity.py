@@ -1,0 +1,63 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import reliability_punching as rp
+
+
+@pytest.mark.parametrize("correlation", [{}, {"fc, d": 0.5, "G, Q": 0.3}])
+@pytest.mark.parametrize("actions", [{}, {"load_ratio": 0.4}])
+def test_derivatives_match_finite_differences_of_beta(slab, actions, correlation):
+    correlation = {pair: value for pair, value in correlation.items() if actions or "G" not in pair}
+    case = rp.Case(slab.model, slab.design | {"d": 180}, actions=actions, correlation=correlation)
+    found = rp.sensitivity(case).parameters
+    for name in ("fc", "d", *(("Q",) if actions else ())):
+        item, step = found[name], 0.02 * found[name].std
+
+        def beta(mean, std, name=name):
+            return rp.analyse(case.replace({f"{name}.mean": mean, f"{name}.std": std}), target_cov=0.1).form.beta
+
+        by_mean = (beta(item.mean + step, item.std) - beta(item.mean - step, item.std)) / (2 * step)
+        by_std = (beta(item.mean, item.std + step) - beta(item.mean, item.std - step)) / (2 * step)
+        assert (item.dbeta_dmean, item.dbeta_dstd) == approx((by_mean, by_std), rel=0.01)
+
+
+def test_a_linear_margin_in_closed_form():
+    variables = {"r": rp.Variable("normal", 20, 4), "s": rp.Variable("normal", 5, 3)}
+    result = rp.sensitivity(rp.Problem(variables, lambda r, s: r - s))
+    r = result.parameters["r"]
+    assert result.alpha == approx({"r": 0.8, "s": -0.6}, abs=1e-5)
+    assert (r.dbeta_dmean, r.dbeta_dstd, r.omission_factor, r.design_value) == approx(
+        (0.2, -0.48, 5 / 3, 10.4), rel=1e-4
+    )
+
+
+def test_sobol_indices_of_the_ishigami_function_in_closed_form():
+    uniform = rp.Variable("uniform", 0, math.pi / math.sqrt(3))
+    problem = rp.Problem(
+        dict.fromkeys("abc", uniform), lambda a, b, c: 5 + np.sin(a) * (1 + 0.1 * c**4) + 7 * np.sin(b) ** 2
+    )
+    sobol = rp.sensitivity(problem).sobol
+    for name, first, total in (("a", 0.3139, 0.5576), ("b", 0.4424, 0.4424), ("c", 0, 0.2437)):
+        index = sobol[name]
+        assert (index.first, index.total) == approx((first, total), abs=0.025)
+        assert abs(index.first - first) < index.first_interval[1] - index.first_interval[0] < 0.06
+        assert abs(index.total - total) < index.total_interval[1] - index.total_interval[0] < 0.06
+
+
+def test_partial_factors_bring_the_design_point_onto_the_limit_state(slab):
+    result = rp.sensitivity(slab.replace(load_ratio=0.4))
+    q, fc = result.parameters["Q"], result.parameters["fc"]
+    assert (q.partial_factor * q.nominal, fc.nominal / fc.partial_factor) == approx((q.design_value, fc.design_value))
+    function, _ = rp.to_openturns(slab.replace(load_ratio=0.4))
+    assert function([result.parameters[name].design_value for name in function.getInputDescription()])[0] == approx(
+        0, abs=0.01
+    )
+    assert (sum(result.alpha_squared.values()), sum(result.annex_d_shares.values())) == approx((1, 1))
+
+
+def test_no_design_point_no_sensitivities():
+    with pytest.raises(rp.AnalysisError, match="no trusted design point"):
+        rp.sensitivity(rp.Problem({"x": rp.Variable("normal", 0, 1)}, lambda x: 1 + x**2))

@@ -1,0 +1,197 @@
+"""The array path against the full engine, and the bookkeeping of long runs."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+from pytest import approx
+
+import reliability_punching as rp
+from reliability_punching.analyses import array_form, workers
+from reliability_punching.models.registry import BUILT_IN
+
+LINKS = {"outer": 700, "phi_w": 10}
+VARIANTS = [(name, "plain") for name in BUILT_IN] + [
+    (name, "reinforced") for name, model in BUILT_IN.items() if model.takes_reinforcement
+]
+VARIANTS += [
+    ("en1992-2004", "actions"),
+    ("mc2010", "actions"),
+    ("bearing-plate", "actions"),
+    ("snb-5.03.01", "reinforced actions"),
+]
+
+
+def random_slabs(count, seed=0):
+    rng = np.random.default_rng(seed)
+    ranges = {"fck": (16, 80), "d": (150, 350), "lc": (300, 600), "rho": (0.005, 0.024)}
+    return pd.DataFrame({name: rng.uniform(*ends, count) for name, ends in ranges.items()})
+
+
+def assert_paths_agree(case, frame):
+    fast, full = rp.sweep(case, frame), rp.sweep(case.replace(target_cov=0.02), frame, full_engine=True)
+    assert set(fast["status"]) == set(full["status"]) == {"ok"}
+    assert (fast["engine"] == "array").mean() >= 0.5 and set(full["engine"]) == {"full"}
+    assert fast["beta_form"].to_numpy() == approx(full["beta_form"].to_numpy(), abs=0.003)
+    assert (np.abs(np.log(fast["pf"] / full["pf"])) < 4 * np.hypot(fast["cov"], full["cov"])).all()
+    assert fast["cov"].max() <= 0.01
+
+
+@pytest.mark.parametrize(("model", "variant"), VARIANTS)
+def test_the_two_paths_agree_on_random_cases(slab, model, variant):
+    case, frame = slab.replace(model=model), random_slabs(6, seed=len(model))
+    if model == "bearing-plate":
+        case, frame = case.replace(lc=100, t=10, fyk=245, member=300), frame[["fck"]].assign(t=np.linspace(6, 14, 6))
+    if "reinforced" in variant:
+        case, frame = case.replace(LINKS), frame.assign(rho_w=np.linspace(0.001, 0.006, 6))
+        case = case if "within" in BUILT_IN[model].published else case.replace(b=1.1, v_delta=0.14)
+    assert_paths_agree(case, frame.assign(load_ratio=np.linspace(0, 1, 6)) if "actions" in variant else frame)
+
+
+def test_the_two_paths_agree_beside_the_caps(slab):
+    case = slab.replace({"d.std": 15, "As.cov": 0.1}, model="en1992-2004")
+    assert_paths_agree(case, rp.grid(d=[200, 212, 216, 220], rho=[0.02, 0.0202, 0.0208]))
+
+
+def test_the_error_estimate_is_honest(slab):
+    """Against the independent reference pf of 6.242e-7, which is good to about 0.3 %."""
+    from reliability_punching.analyses.batch import Job, solve_rows
+    from reliability_punching.cases.table import Rows
+
+    runs = [solve_rows(Job(slab.replace(load_ratio=0.4), ("sampling",), seed), Rows(1, {})) for seed in range(200)]
+    pf, cov = (np.array([run[name][0] for run in runs]) for name in ("pf", "cov"))
+    assert pf.mean() == approx(6.242e-7, rel=0.005)
+    assert 0.88 <= np.mean(np.abs(pf / pf.mean() - 1) < 2.13 * cov) <= 0.99
+
+
+def test_what_the_array_path_cannot_vouch_for_goes_to_the_full_engine(slab):
+    overloaded = rp.sweep(slab.replace(Gk=300, Qk=100), rp.grid(Gk=[300, 1500]))
+    assert overloaded["engine"].tolist() == ["array", "full"]
+    assert overloaded["beta_sampling"].iloc[1] < 0 and overloaded["target_met"].tolist() == [True, False]
+    gamma = slab.replace({"fc.distribution": "gamma"})
+    row = rp.sweep(gamma, rp.grid(fck=[30])).iloc[0]
+    assert (row["engine"], row["beta_sampling"]) == ("full", rp.analyse(gamma).beta)
+
+
+def test_a_failed_audit_withholds_the_numbers(slab, monkeypatch):
+    monkeypatch.setattr(array_form, "log_median_bias", lambda state, mode: np.log(state.bias[mode]))
+    with pytest.warns(UserWarning, match="Audit against OpenTURNS FAILED"):
+        result = rp.sweep(slab, random_slabs(5), ["form"])
+    assert set(result["verdict"]) == {"unreliable"} and result["beta_form"].isna().all()
+
+
+def test_bad_rows_get_a_reason_and_the_others_go_on(slab):
+    frame = pd.DataFrame(
+        {
+            "name": list("abcdefg"),
+            "d": [200, 0.2, "deep", None, 200, 200, 250],
+            "lc2": [None] * 5 + [300, None],
+            "position": [None] * 4 + ["edge", None, None],
+            "status": "mine",
+        },
+        index=list("ABCDEFA"),
+    )
+    result = rp.sweep(slab, frame)
+    assert result["status"].tolist() == ["ok", *["invalid"] * 4, "ok", "ok"]
+    for reason, word in zip(
+        result["reason"].iloc[1:5], ("write 200", "not a number", "d is missing", "position"), strict=True
+    ):
+        assert word in reason
+    assert result["beta_form"].isna().tolist() == (result["status"] != "ok").tolist()
+    assert (result.index.tolist(), result["name"].tolist(), set(result["status (input)"])) == (
+        list("ABCDEFA"),
+        list("abcdefg"),
+        {"mine"},
+    )
+    assert result["beta_form"].iloc[5] == approx(rp.analyse(slab.replace(lc2=300)).form.beta, abs=1e-3)
+
+
+def test_rows_may_mix_reinforced_and_plain_slabs(slab):
+    result = rp.sweep(slab, pd.DataFrame({"Asw": [0, 800, None], "sr": 150, "outer": 700}))
+    assert result["design_resistance_kn"].tolist() == approx([649.714, 1.5 * 649.714, 649.714], rel=1e-5)
+
+
+def test_relative_variables_move_and_each_model_keeps_its_own_coefficients(slab):
+    case = slab.replace({"fc.bias": 1.3, "fc.cov": 0.1}, c_rd_c=0.24)
+    result = rp.sweep(
+        case, rp.grid({"model": [slab.model, "en1992-2004"], "fck": [20, 50], "d.std": [4, 9]}), ["annex_d"]
+    )
+    for row in result.to_dict("records"):
+        alone = rp.analyse(case.replace({"d.std": row["d.std"]}, model=row["model"], fck=row["fck"]), target_cov=0.1)
+        assert row["beta_annex_d"] == approx(alone.annex_d.beta, abs=1e-9)
+        assert ("Not carried over" in row["warnings"]) == (row["model"] != slab.model)
+
+
+def test_columns_that_could_mislead(slab):
+    with pytest.warns(UserWarning, match="'fkc' is kept, but changes nothing"):
+        rp.sweep(slab, pd.DataFrame({"fkc": [40], "d": [200]}), ["annex_d"])
+    with pytest.raises(rp.InputError, match="storey"):
+        rp.sweep(slab.replace(model="mc2010"), pd.DataFrame({"Level": [1], "d": [200]}))
+    levels = rp.sweep(slab.replace(model="mc2010"), rp.grid(level=[1, 2, 3]), ["annex_d"])
+    assert levels["design_resistance_kn"].is_monotonic_increasing and levels["design_resistance_kn"].is_unique
+    with pytest.raises(rp.InputError, match="Did you mean 'fck'"):
+        rp.sweep(slab, rp.grid(fkc=[30]))
+
+
+@pytest.mark.parametrize("changes", [{"load_ratio": 0.4, "model": "mc2010"}, {"rho_w": 0.003, "outer": 700}])
+def test_a_seed_gives_the_same_numbers_whatever_the_chunks_and_workers(slab, changes):
+    case, frame = slab.replace(changes), random_slabs(70)
+    whole = rp.sweep(case, frame, seed=3)
+    assert_frame_equal(rp.sweep(case, frame, seed=3, chunk_size=1), whole, check_exact=True)
+    assert_frame_equal(rp.sweep(case, frame, seed=3, chunk_size=17, workers=2), whole, check_exact=True)
+    assert not rp.sweep(case, frame, seed=4)["pf"].equals(whole["pf"])
+
+
+def test_a_dask_cluster_on_loopback_gives_the_same_numbers(slab):
+    from distributed import LocalCluster
+
+    frame = random_slabs(40)
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, worker_dashboard_address=None
+    ) as cluster:
+        result = rp.sweep(slab, frame, chunk_size=7, scheduler=cluster.scheduler_address)
+    assert_frame_equal(result, rp.sweep(slab, frame), check_exact=True)
+
+
+@pytest.fixture
+def solved_counts(monkeypatch):
+    counts, solve = [], workers.solve_rows
+    monkeypatch.setattr(workers, "solve_rows", lambda job, rows: counts.append(rows.count) or solve(job, rows))
+    return counts
+
+
+def interrupted(case, frame, folder):
+    def stop(done, total):
+        if done >= 30:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        rp.sweep(case, frame, chunk_size=10, checkpoint=folder, progress=stop)
+
+
+def test_an_interrupted_sweep_resumes_with_nothing_lost_or_doubled(slab, tmp_path, solved_counts):
+    frame, folder = random_slabs(50), tmp_path / "parts"
+    interrupted(slab, frame, folder)
+    next(folder.glob("*-10-20.npz")).write_bytes(b"damaged")
+    solved_counts.clear()
+    resumed = rp.sweep(slab, frame, chunk_size=15, checkpoint=folder)
+    assert solved_counts == [10, 15, 5] and not folder.exists()
+    assert_frame_equal(resumed, rp.sweep(slab, frame), check_exact=True)
+
+
+def test_the_chunks_of_another_sweep_are_neither_used_nor_removed(slab, tmp_path, solved_counts):
+    frame = random_slabs(50)
+    interrupted(slab, frame, tmp_path)
+    solved_counts.clear()
+    rp.sweep(slab.replace(gamma_c=1.4), frame, checkpoint=tmp_path)
+    assert solved_counts == [50] and len(list(tmp_path.iterdir())) == 3
+
+
+def test_a_stored_checkpoint_of_format_1_still_resumes(slab, tmp_path, solved_counts):
+    shutil.copytree(Path(__file__).with_name("stored") / "checkpoint-1", tmp_path / "parts")
+    result = rp.sweep(slab, rp.grid(fck=[12, 30, 90]), checkpoint=tmp_path / "parts")
+    assert solved_counts == [1]
+    assert result["beta_form"].tolist() == approx([5.124, 4.979, 4.751], abs=0.002)
