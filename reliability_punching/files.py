@@ -5,6 +5,7 @@ import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 
@@ -25,10 +26,10 @@ _MARKS = (
 def read_bytes(path: Path, limit_mb: int) -> bytes:
     try:
         with path.open("rb") as stream:
-            if os.fstat(stream.fileno()).st_size <= limit_mb * 2**20:
-                data = stream.read(limit_mb * 2**20 + 1)
-                if len(data) <= limit_mb * 2**20:
-                    return data
+            # In pieces, since a pipe has no size to check beforehand.
+            pieces = list(islice(iter(lambda: stream.read(2**20), b""), limit_mb + 1))
+            if len(pieces) <= limit_mb:
+                return b"".join(pieces)
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the name and the folder.") from None
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Small problems on which reliability programs go wrong. Expected values are closed forms unless a test says otherwise."""
+"""Small problems on which reliability programs go wrong. Expected values are closed forms, unless noted."""
 
 import itertools
 import math

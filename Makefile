@@ -1,0 +1,47 @@
+# Needs only Python 3.11 or later and make. Everything is installed into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-all lint notebooks studies validation bench refit
+
+demo: .venv/has-base
+	$(BIN)/punching demo
+
+test: .venv/has-test
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
+
+# The tests that need Chromium and poppler, or install the package anew.
+test-all: .venv/has-test
+	$(BIN)/pytest -q -m "browser or install"
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+notebooks: .venv/has-dev .venv/has-test
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -q --nbmake notebooks
+
+studies: .venv/has-base
+	$(BIN)/python -m studies
+
+validation: studies
+	@! grep -q "left out: needs" studies/output/validation.md || { echo "The page needs PUNCHING_DATA."; exit 2; }
+	cp studies/output/validation.md docs/validation.md
+	cp studies/output/thesis/codes.png studies/output/annex-d-error/map-strength.png studies/output/annex-d-error/map-actions.png docs/figures/
+
+bench: .venv/has-bench
+	$(BIN)/python -m benchmarks $(BENCH_OPTIONS)
+
+refit: .venv/has-base
+	$(BIN)/python -m reliability_punching.experiments.refit "$(PUNCHING_DATA)"
+
+.venv/has-base: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -c constraints.txt -e .
+	touch $@
+
+.venv/has-%: .venv/has-base
+	$(BIN)/python -m pip install -q -c constraints.txt -e ".[$*]"
+	touch $@
