@@ -233,3 +233,17 @@ def test_the_exported_function_gives_the_same_beta_in_plain_openturns(slab):
     )
     form.run()
     assert form.getResult().getHasoferReliabilityIndex() / 0.8 == approx(4.979, abs=0.002)
+
+
+def test_a_grossly_overloaded_slab_is_not_refused_for_its_far_tail(slab):
+    """Only 7σ into the failure domain is d negative, which cannot change a pf of 1."""
+    result = rp.analyse(slab.replace({"variables.preset": "jcss"}, d=82, Gk=650, Qk=90))
+    assert result.pf == approx(1, abs=1e-3) and result.target.met is False
+
+
+def test_a_mode_that_is_undefined_before_it_fails_does_not_stop_the_system(slab):
+    """A normal fc of 38 ± 5 is negative 7.6σ out: nearer than mode 2's failure, and far beyond the system's."""
+    result = rp.analyse(slab.replace({"fc.distribution": "normal"}, rho_w=0.01, fywk=400, outer=400))
+    within = result.modes["within"].sampling
+    assert (within.status, within.beta) == ("failed", None) and "not finite" in within.reason
+    assert result.beta == approx(result.modes["outside"].sampling.beta, abs=0.05)

@@ -87,12 +87,13 @@ def workbook(**sheets):
     return stream.getvalue()
 
 
-def open_document(rows):
+def open_document(rows, edit=str):
     def cell(value):
         kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
         return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    body = edit(body)
     with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
@@ -237,6 +238,9 @@ def test_limits_of_size(read, monkeypatch):
     book.save(stream := io.BytesIO())
     with pytest.raises(rp.InputError, match="stray cells"):
         read(stream.getvalue())
+    repeated = 'table:number-rows-repeated="400000"><table:table-cell table:number-columns-repeated="60"'
+    with pytest.raises(rp.InputError, match="stray cells"):
+        read(open_document([[1]], lambda xml: xml.replace("-row><table:table-cell", f"-row {repeated}")))
     for limit, value, content, message in (
         ("MAX_ROWS", 3, text(), "3 rows"),
         ("MAX_ROWS", 3, FORMS["xlsx"], "3 rows"),

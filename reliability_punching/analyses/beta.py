@@ -12,7 +12,7 @@ from ..cases.situation import Situation, resolve
 from ..cases.uncertainty import ModeUncertainty, stored_statistics
 from ..engine.problem import Problem, Settings
 from ..engine.results import OK, CrossCheck, Estimate, Result, SamplingResult
-from ..engine.solve import form_cause, solve
+from ..engine.solve import form_cause, solve, solve_aside
 from ..engine.verdict import compare
 from ..errors import InputError, unknown
 from ..experiments import annex_d
@@ -73,9 +73,9 @@ def _analyse_case(situation: Situation, seed: int) -> CaseResult:
     state, remarks, connection = situation.limit_state, situation.remarks, situation.connection
 
     def run(part: LimitState) -> Result:
-        return solve(part.problem(), situation.settings, seed)
+        return solve_aside(part.problem(), situation.settings, seed)
 
-    result = run(state)
+    result = solve(state.problem(), situation.settings, seed)
     forms = closed_form(state)
     if not all(np.isfinite(form.beta) for form in forms.values()):
         raise InputError(
@@ -226,7 +226,7 @@ def _alternatives(situation: Situation, seed: int) -> tuple[Alternative, ...]:
             continue
         changed = replace(state, bias={mode: state.bias[mode] * other.b / used.b}, v_delta={mode: other.v_delta})
         settings = replace(situation.settings, target_cov=max(situation.settings.target_cov, _ALTERNATIVE_COV))
-        beta = solve(changed.problem(), settings, seed).beta
+        beta = solve_aside(changed.problem(), settings, seed).beta
         beta = None if beta is None else beta / situation.beta_scale
         met = None if beta is None else bool(beta >= situation.target)
         found.append(

@@ -13,13 +13,14 @@ import pandas as pd
 
 from ..arrays import Array
 from ..cases.case import Case
-from ..cases.table import GRID_MARK, Rows, read_rows, single_situation
+from ..cases.table import GRID_MARK, Rows, groups, read_rows, single_situation
 from ..engine.solve import check_seed
 from ..errors import InputError, unknown
 from ..files import PathLike
 from ..records import plain
 from ..tables.reader import ReadOptions
 from ..tables.table import Table
+from .array_form import serves
 from .audit import Audit, audit
 from .batch import METHODS, WARNING_SEPARATOR, Columns, Job, empty_columns
 from .checkpoint import Checkpoint
@@ -175,7 +176,12 @@ def run_sweep(
         if not isinstance(value, Integral) or value < 1:
             raise InputError(f"{name} must be a whole number, 1 or more, not {value!r}.")
     rows = cases.rows
-    slow = job.full_engine or bool(job.case.correlation)
+    first = next(
+        (group.situation for group in groups(job.case, rows.take(np.arange(min(rows.count, 10)))) if group.situation),
+        None,
+    )
+    # Rows that need the full engine are slow, so they are saved and reported more often.
+    slow = job.full_engine or (first is not None and not serves(first.limit_state))
     size = chunk_size or min(_FULL_ENGINE_CHUNK_SIZE if slow else CHUNK_SIZE, math.ceil(rows.count / workers))
     checkpoint = None if folder is None else Checkpoint(folder, job, rows)
     columns, done = empty_columns(rows.count), np.zeros(rows.count, dtype=bool)

@@ -11,9 +11,9 @@ from .check import Check, run_check, run_widened_check
 from .form import distinct_points, run_form, run_sorm
 from .normal import beta_of
 from .problem import Problem, Settings
-from .results import OK, CrossCheck, FormResult, Result, SamplingResult
+from .results import OK, CrossCheck, Estimate, FormResult, Result, SamplingResult
 from .sampling import USABLE_COV, Tally, run_sampling
-from .space import StandardSpace, seeded_openturns
+from .space import StandardSpace, UndefinedError, seeded_openturns
 from .verdict import compare
 
 # Points where g is not finite may make up this share of pf before the result would depend on what they mean.
@@ -86,6 +86,28 @@ def solve(problem: Problem, settings: Settings, seed: int = 0) -> Result:
     )
 
 
+def solve_aside(problem: Problem, settings: Settings, seed: int) -> Result:
+    """For a figure shown beside the main result, which must not be lost if this one's limit state is not finite."""
+    try:
+        return solve(problem, settings, seed)
+    except UndefinedError as error:
+        reason = str(error)
+    sampling = SamplingResult(method="importance sampling", status="failed", reason=reason)
+    return Result(
+        beta=None,
+        pf=None,
+        method=None,
+        cross_check=CrossCheck(verdict="unreliable", reason=reason, tolerance=settings.tolerance),
+        form=FormResult(status="failed", reason=reason),
+        sorm=Estimate(status="failed", reason=reason),
+        sampling=sampling,
+        check=sampling,
+        calls=0,
+        seed=seed,
+        inputs={},
+    )
+
+
 def _gap(check: Check, tally: Tally) -> int:
     """1 if the check finds more probability than sampling, beyond what their errors allow; −1 if less; else 0."""
     if not tally.total:
@@ -98,7 +120,7 @@ def _gap(check: Check, tally: Tally) -> int:
 
 
 def _refuse_undefined_design_point(space: StandardSpace, form: FormResult) -> None:
-    if form.design_points and space.nearest_undefined is not None:
+    if form.design_points and space.at_origin >= 0 and space.nearest_undefined is not None:
         nearest = np.array(form.design_points[0].standard)
         if np.linalg.norm(space.nearest_undefined) < np.linalg.norm(nearest) + 0.01:
             raise space.undefined_error()
@@ -107,8 +129,9 @@ def _refuse_undefined_design_point(space: StandardSpace, form: FormResult) -> No
 def _undefined_warnings(space: StandardSpace, check: Check, tally: Tally) -> list[str]:
     if space.nearest_undefined is None:
         return []
+    pf = 1 - tally.probability if check.region.is_safe_domain else tally.probability
     if tally.total:
-        material = max(tally.undefined / tally.n, check.undefined) > _UNDEFINED_SHARE * tally.probability
+        material = max(tally.undefined / tally.n, check.undefined) > _UNDEFINED_SHARE * pf
     else:
         material = check.undefined > 0 or (
             len(check.witnesses) > 0 and not np.isfinite(space.raw(check.witnesses)).all()
@@ -116,7 +139,7 @@ def _undefined_warnings(space: StandardSpace, check: Check, tally: Tally) -> lis
     if material:
         raise space.undefined_error()
     # Exploration goes absurdly far out; only points that could carry probability deserve a word.
-    if tally.undefined > 1e-6 * tally.probability * tally.n:
+    if tally.undefined > 1e-6 * pf * tally.n:
         return [
             f"The limit state is not finite at {space.undefined_point()}. Such points are rare, and count as failure."
         ]

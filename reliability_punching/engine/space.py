@@ -29,6 +29,10 @@ def seeded_openturns(seed: int) -> Iterator[None]:
             ot.Log.Show(flags)
 
 
+class UndefinedError(InputError):
+    """The limit state is not finite where that matters."""
+
+
 class StandardSpace:
     """g(u), scaled to be of order one. A value that is not finite counts as failure, and its point is kept."""
 
@@ -78,8 +82,8 @@ class StandardSpace:
         assert self.nearest_undefined is not None
         return ", ".join(f"{name} = {value:.4g}" for name, value in self.values_at(self.nearest_undefined).items())
 
-    def undefined_error(self) -> InputError:
-        return InputError(
+    def undefined_error(self) -> UndefinedError:
+        return UndefinedError(
             f"The limit state is not finite at {self.undefined_point()}, and such points are likely enough to change "
             "the result. Use a distribution that cannot reach there, such as a lognormal, or define g there."
         )

@@ -40,7 +40,8 @@ def read_grids(path: Path, sheet: str | None, encoding: str | None) -> Iterator[
     if sheet is not None:
         raise InputError(f"{path} is a text file, which has no sheets. Leave out the sheet.")
     text, encoding = decode(data, path, encoding)
-    if max(text.count("\n"), text.count("\r")) > 2 * MAX_ROWS:
+    # Only a quoted cell can span lines, so without quotes the count of lines is the count of rows.
+    if max(text.count("\n"), text.count("\r")) > MAX_ROWS * (2 if '"' in text else 1):
         raise _too_many_rows(path)
     rows, delimiter = split_rows(text, path, MAX_ROWS)
     if len(rows) > MAX_ROWS:
@@ -102,6 +103,29 @@ def _check_archive(data: bytes, path: Path) -> None:
         for name in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 _check_extent(archive.read(name), path)
+            elif name == "content.xml":
+                _check_repeats(archive.read(name), path)
+
+
+def _check_repeats(content: bytes, path: Path) -> None:
+    """An OpenDocument sheet can repeat a row or a cell any number of times in a few bytes."""
+    row = column = widest = 0
+    for tag in re.finditer(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>", content):
+        attributes = tag[2] or b""
+        repeated = re.search(rb'-repeated="(\d{1,18})"', attributes)
+        count = int(repeated[1]) if repeated else 1
+        if tag[1] == b"table":
+            row = widest = 0
+        elif tag[1] == b"table-row":
+            row, column = row + count, 0
+        else:
+            column += count
+            if b"value-type" in attributes:
+                widest = max(widest, column)
+                if row > MAX_ROWS:
+                    raise _too_many_rows(path)
+                if row * widest > MAX_CELLS:
+                    raise _too_many_cells(path)
 
 
 def _check_extent(sheet: bytes, path: Path) -> None:
