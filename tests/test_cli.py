@@ -72,7 +72,7 @@ def test_every_model_works_with_every_command(punching, model):
 
 def test_the_example_table_is_marked_and_gives_back_its_uncertainty(punching):
     assert "SYNTHETIC" in punching("init", "tests.xlsx", "--example").out
-    assert pd.read_excel("tests.xlsx")["id"].str.startswith("SYNTHETIC").all()
+    assert pd.read_excel("tests.xlsx", engine="openpyxl")["id"].str.startswith("SYNTHETIC").all()
     fit = punching("assess", "tests.xlsx", "--json").json["models"]["en1992-2004"]
     assert (
         fit["b_interval"][0] < 1.1 < fit["b_interval"][1]
@@ -90,7 +90,7 @@ def test_a_building_keeps_its_own_columns(punching):
         "Ось;Этаж;d, см;Gk, кН;Qk, кН\n007;=1+1;20;276,47;184,32\nБ-2;2;2;300;100\n".encode("cp1251")
     )
     run = punching("sweep", "slab.toml", "--table", "columns.csv", "--vary", "fck=30,40", "-o", "out.xlsx")
-    table = pd.read_excel("out.xlsx", dtype={"Ось": str})
+    table = pd.read_excel("out.xlsx", engine="openpyxl", dtype={"Ось": str})
     assert (run.status, table["Ось"].tolist(), table["Этаж"][0]) == (0, ["007", "007", "Б-2", "Б-2"], "=1+1")
     assert table["beta_form"][0] == approx(4.872, abs=0.002)
     assert table["status"].tolist() == ["ok", "ok", "invalid", "invalid"] and "No result for cases 3-4" in run.err

@@ -86,7 +86,7 @@ def test_aci445_with_every_exclusion_accounted_for(data):
 
 
 def test_a_database_saved_as_csv_is_still_recognised(data, tmp_path):
-    pd.read_excel(data / "siburg.xlsx").to_csv(
+    pd.read_excel(data / "siburg.xlsx", engine="openpyxl").to_csv(
         tmp_path / "copy.csv", sep=";", index=False, encoding="cp1252", errors="replace"
     )
     assert rp.assess(tmp_path / "copy.csv", "sp63").models["sp63"].b == approx(0.7269, abs=1e-4)

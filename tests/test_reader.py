@@ -250,3 +250,15 @@ def test_limits_of_size(read, monkeypatch):
         with monkeypatch.context() as patch, pytest.raises(rp.InputError, match=message):
             patch.setattr(grid, limit, value)
             read(content)
+
+
+def test_columns_that_are_not_needed_cannot_stop_the_reading(read, tmp_path):
+    extra = {"Reference": "a report", "t [mm]": 300, "As [mm2]": 5000, "cover": 0.03, "Vcalc": 1, "Vpred": 2}
+    assert_read_rightly(read(text([*HEADER, *extra], [[*row, *extra.values()] for row in ROWS])))
+    assert "en1992-2004" in rp.assess(tmp_path / "tests.csv").models
+    assert_read_rightly(read(text([*HEADER, "rs", "fy", "fyk"], [[*row, 1.2, 520, 500] for row in ROWS])))
+
+
+def test_a_table_of_tests_and_predictions_alone():
+    result = rp.assess(pd.DataFrame({"Vexp [MN]": [0.11, 0.2, 0.36], "Vcalc [kN]": [100, 200, 300]}))
+    assert result.models["table"].mean == approx(1.1)

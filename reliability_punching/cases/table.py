@@ -134,6 +134,8 @@ def read_rows(case: Case, source: Any, options: ReadOptions, weighted: bool = Fa
             f"The column '{header}' could be a storey or mc2010's level of approximation. "
             f'Head it options.level, or leave it out with --column "ignore={header}".'
         )
+    if any(name.rpartition(".")[2] == "seed" for name in table.columns):
+        raise InputError("One seed serves all the cases of a run. Give it with --seed.")
     rows = Rows(len(table.rows), dict(table.columns), dict(table.broken_rows))
     for problems in table.unreadable.values():
         rows.problems |= problems

@@ -20,6 +20,7 @@ from .predictions import Predictions, given_pairs, missing_columns, predict
 from .screening import Screening, apply_screening, duplicates
 from .specimens import Assumption, Specimens
 from .statistics import FEWEST_TESTS, FitOptions, ModelFit, fit
+from .vocabulary import TEST_FIELDS
 
 GIVEN = "table"
 """Stands for the model of a table that holds its own predictions."""
@@ -104,8 +105,13 @@ def assess(
     screening = screening or Screening()
     asked = [find_model(item) for item in ([models] if isinstance(models, str | Model) else models or ())]
     candidates = asked or list(catalogue().values())
-    own_inputs = [name for model in candidates for name in model.inputs if name not in QUANTITIES]
-    specimens, database = load_specimens(tests, reading or ReadOptions(), own_inputs, use_pairs=not asked)
+    needed = {name for model in candidates for name in (*model.mean_inputs, *model.optional_inputs)}
+    needed -= set(QUANTITIES) - set(TEST_FIELDS)
+    needed |= {
+        *(name for name in screening.ranges if name in TEST_FIELDS),
+        *(("fy", "rs") if "flexure" in screening.drop else ()),
+    }
+    specimens, database = load_specimens(tests, reading or ReadOptions(), needed, use_pairs=not asked)
     apply_screening(specimens, screening, database)
     notes, warnings = list(specimens.table.notes), []
     if specimens.holds_pairs:

@@ -1,6 +1,6 @@
 """From a file to specimens: units checked against what slabs are like, and columns derived from others."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,11 +21,11 @@ _TYPICAL_MEDIAN = {"fc": (9.0, 200.0), "rho": (0.001, 0.06), "rho_w": (0.0003, 0
 
 
 def load_specimens(
-    source: Any, options: ReadOptions, own_inputs: Iterable[str], use_pairs: bool
+    source: Any, options: ReadOptions, needed: set[str], use_pairs: bool
 ) -> tuple[Specimens, Database | None]:
-    """`own_inputs` are the inputs of users' models that are not known quantities."""
-    fields = TEST_FIELDS | {name: Field("any") for name in own_inputs}
-    general = Schema(fields, options.columns)
+    """`needed` names the inputs of the models and of the screening, which may be users' own."""
+    fields = {name: Field("any") for name in sorted(needed)} | TEST_FIELDS
+    general = Schema(fields, options.columns, lambda found: _relevant(found, needed, use_pairs))
 
     def schema_for(headers: Sequence[str]) -> Schema:
         database = recognise(headers)
@@ -43,7 +43,7 @@ def load_specimens(
     table = read_table(source, schema_for, options)
     database = recognise(table.headers)
     tests = Specimens(table, database.credit if database else "")
-    tests.holds_pairs = use_pairs and "rt" in table.columns and ("re" in table.columns or "V" in table.columns)
+    tests.holds_pairs = "rt" in table.columns and ("re" in table.columns or "V" in table.columns) and use_pairs
     tests.reasons.update(table.broken_rows)
     if database:
         for name, reading in table.readings.items():
@@ -61,6 +61,32 @@ def load_specimens(
     if "lc" in tests.columns and not tests.holds_pairs:
         _read_shapes(tests)
     return tests, database
+
+
+def _relevant(found: set[str], needed: set[str], use_pairs: bool) -> set[str]:
+    """Short headers mean other things in other tables: `t` is often the slab's thickness, and `As` a total area."""
+    relevant = needed | {
+        "id",
+        "author",
+        "mode",
+        "shape",
+        "lc",
+        "lc2",
+        "d",
+        "fc",
+        "rho",
+        "V",
+        "Asw",
+        "rho_w",
+        "sigma_cp",
+    }
+    if "member" in needed and "member" not in found and use_pairs:
+        relevant -= {"t", "plate"}
+    if found & {"Asw", "rho_w"}:
+        relevant |= {"sr", "fyw", "outer", "phi_w", "cover", "kind"}
+    if "re" in found or "lc" not in found:
+        relevant |= {"re", "rt"}
+    return relevant | ({"As"} if "rho" not in found else set()) | ({"span"} if "rs" in needed else set())
 
 
 def _check_unit(tests: Specimens, name: str) -> None:

@@ -43,7 +43,7 @@ TEXT_ALIASES = {
         "authors;researcher;series;test series;reference;source;автор;авторы;исследователь;серия;Autor;"
         "Autoren;Forscher;Serie;Quelle"
     ),
-    "shape": "column shape;форма;форма колонны;Form;Stützenform",
+    "shape": "column shape;форма;форма колонны;Form;Stützenform;Stütze",
     "mode": "failure mode;failure;вид разрушения;характер разрушения;Versagensart;Bruchart",
     "kind": "",
 }
@@ -55,7 +55,7 @@ _SHAPES = {
 _SHAPE_BY_KEY = {name_key(word): shape for shape, words in _SHAPES.items() for word in words.split(";")}
 
 TEST_FIELDS = (
-    {name: Field(None, aliases) for name, aliases in TEXT_ALIASES.items()}
+    {name: Field(None, aliases, is_label=name in ("id", "author")) for name, aliases in TEXT_ALIASES.items()}
     | {
         name: Field(quantity.unit, ALIASES.get(name, ""))
         for name, quantity in QUANTITIES.items()
@@ -64,7 +64,7 @@ TEST_FIELDS = (
     | {
         "span": Field("mm", "support span;support diameter"),
         "re": Field("any", "rexp;experimental;measured"),
-        "rt": Field("any", "rtheo;theoretical;predicted;calculated"),
+        "rt": Field("any", "rtheo;theoretical;predicted;calculated;Vcalc;Vcal;Vpred;Vрасч"),
     }
 )
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +23,8 @@ class Field:
     aliases: str = ""
     """Other headers, separated by semicolons."""
     exact_case: bool = False
+    is_label: bool = False
+    """Any of several columns would serve, so there is no need to ask which."""
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,11 @@ def name_key(text: str) -> str:
 
 
 class Schema:
-    def __init__(self, fields: Mapping[str, Field], mapping: Mapping[str, str]) -> None:
-        self.fields, self.mapping = fields, mapping
+    def __init__(
+        self, fields: Mapping[str, Field], mapping: Mapping[str, str], relevant: Callable[[set[str]], set[str]] = set
+    ) -> None:
+        """`relevant` picks among the fields that a table has. The others are not read, so they cannot stop it."""
+        self.fields, self.mapping, self.relevant = fields, mapping, relevant
         self._by_key = {
             name_key(alias): name
             for name, field in fields.items()
@@ -80,15 +85,14 @@ class Schema:
         for index, header in enumerate(headers):
             if index not in taken and (found := self.recognise(header)) and found[0] not in chosen:
                 candidates.setdefault(found[0], []).append(Match(index, header, found[1]))
-        for name, matches in candidates.items():
-            chosen[name] = self._single(name, matches)
+        relevant = self.relevant({*candidates, *chosen})
+        chosen |= {name: self._single(name, matches) for name, matches in candidates.items() if name in relevant}
         return dict(sorted(chosen.items(), key=lambda item: item[1].index))
 
     def _single(self, name: str, matches: list[Match]) -> Match:
         exact = [match for match in matches if split_header(match.header)[0] == name]
         same_but_for_case = all(name_key(split_header(match.header)[0]) == name_key(name) for match in matches)
-        # A label that is read from the wrong column changes no number.
-        if len(matches) == 1 or name == "id" or (len(exact) == 1 and same_but_for_case):
+        if len(matches) == 1 or self.fields[name].is_label or (len(exact) == 1 and same_but_for_case):
             return (exact or matches)[0]
         listed = " and ".join(f"'{match.header}' (column {match.index + 1})" for match in matches)
         choice = matches[0].header if matches[0].header != matches[1].header else f"#{matches[0].index + 1}"
