@@ -43,6 +43,8 @@ def _loop(
 ) -> tuple[float, np.ndarray]:
     """Seconds a case, and each case's β by the last method. A case that the script fails on still costs its time."""
     uncertainty = rp.analyse(CASES[kind]).uncertainty
+    # One case goes first, untimed, so that imports are not counted.
+    solver(script_for(kind, {**CASES[kind].design, "d": 180}, uncertainty.b, uncertainty.v_delta), False)
     betas, start = [], time.perf_counter()
     for slab in slabs.to_dict("records"):
         try:
