@@ -201,6 +201,7 @@ def test_series_system_against_quadrature(slab, correlation):
     assert result.pf == approx(expected, rel=0.035)
     assert rp.sweep(case, rp.grid(fck=[30]))["pf"].iloc[0] == approx(expected, rel=0.035)
     assert result.mode_correlation == correlation
+    assert result.annex_d.shares == {"delta" if correlation == 1 else f"delta_{result.annex_d.mode}": approx(1)}
 
 
 @pytest.mark.parametrize("model", ["sp63", "aci318-08", "mc2010", "en1992-2023"])

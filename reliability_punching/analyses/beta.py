@@ -9,7 +9,7 @@ from ..cases.actions import BASE_PERIOD
 from ..cases.case import Case
 from ..cases.limit_state import LimitState
 from ..cases.situation import Situation, resolve
-from ..cases.uncertainty import ModeUncertainty, stored_statistics
+from ..cases.uncertainty import stored_statistics
 from ..engine.problem import Problem, Settings
 from ..engine.results import OK, CrossCheck, Estimate, Result, SamplingResult
 from ..engine.solve import form_cause, solve, solve_aside
@@ -81,7 +81,7 @@ def _analyse_case(situation: Situation, seed: int) -> CaseResult:
         raise InputError(
             "Annex D needs a positive resistance with some scatter at the mean values. Check [variables] and v_delta."
         )
-    annexes = {mode: annex_d_result(mode, form, situation.uncertainty.modes[mode]) for mode, form in forms.items()}
+    annexes = {mode: _annex_d_result(mode, form, situation) for mode, form in forms.items()}
     mode = min(annexes, key=lambda name: annexes[name].beta)
     singly = {name: run(state.of_mode(name)) for name in forms} if len(forms) > 1 else {}
     against_ed = run(state.without_actions()) if state.actions else result
@@ -147,7 +147,8 @@ def _trusted_sampling(result: Result) -> SamplingResult:
     return result.sampling
 
 
-def annex_d_result(mode: str, form: ClosedForm, uncertainty: ModeUncertainty) -> AnnexD:
+def _annex_d_result(mode: str, form: ClosedForm, situation: Situation) -> AnnexD:
+    uncertainty, delta = situation.uncertainty.modes[mode], situation.limit_state.delta_names[mode]
     beta, n = float(form.beta), uncertainty.n
     allowance = float(form.beta_with_allowance(n)) if n is not None and n < annex_d.MANY_TESTS else np.nan
     interval = None
@@ -166,9 +167,7 @@ def annex_d_result(mode: str, form: ClosedForm, uncertainty: ModeUncertainty) ->
         beta_interval=interval,
         v_rt=float(form.v_rt),
         v_r=float(form.v_r),
-        shares={
-            name: float(part / form.v_r**2) for name, part in (form.variances | {"delta": form.v_delta**2}).items()
-        },
+        shares={name: float(part / form.v_r**2) for name, part in (form.variances | {delta: form.v_delta**2}).items()},
         v_rt_shares={name: float(part / form.v_rt**2) if form.v_rt else 0.0 for name, part in form.variances.items()},
         rk_kn=float(rk * uncertainty.b * form.mean_resistance),
         rd_kn=float(rd * uncertainty.b * form.mean_resistance),
