@@ -1,19 +1,20 @@
 """One chunk of a sweep: the array path for the rows that it can vouch for, and the full engine for the rest."""
 
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 from scipy.special import ndtri
 
 from ..arrays import Array, Values
 from ..cases.case import Case
-from ..cases.situation import Situation
+from ..cases.situation import Situation, design_force
 from ..cases.table import Rows, groups, single_situation
 from ..engine.normal import Z_95
+from ..engine.results import best_estimate
 from ..engine.solve import solve, solve_form
 from ..engine.verdict import LABELS, differs
 from ..errors import InputError
+from ..experiments.annex_d import are_few
 from ..models.model import governing, least
 from . import array_form, array_sampling
 from .closed_form import closed_form
@@ -76,10 +77,10 @@ def _flat(values: Values, count: int) -> Array:
 def _solve_group(job: Job, situation: Situation, rows: Rows, positions: Array) -> Columns:
     count, state, connection = len(positions), situation.limit_state, situation.connection
     out = empty_columns(count)
-    loaded = situation.actions is not None and "Gk" in situation.case.actions
-    force = situation.case.load.get("V", state.design_effect if loaded else np.nan)
+    force = design_force(situation.case, situation.actions)
     out["design_resistance_kn"][:] = _flat(connection.design_resistance, count)
-    out["utilisation"][:] = _flat(force / least(connection.capacities), count)
+    if force is not None:
+        out["utilisation"][:] = _flat(force / least(connection.capacities), count)
     out["target_beta"][:] = _flat(situation.target, count)
     out["governing_mode"][:] = _flat(governing(connection.capacities), count)
     out["limit_state"][:], out["status"][:] = "full" if situation.actions else "resistance", "ok"
@@ -87,14 +88,12 @@ def _solve_group(job: Job, situation: Situation, rows: Rows, positions: Array) -
         dict.fromkeys(item.source for item in situation.uncertainty.modes.values())
     )
     out["warnings"] = _warnings(situation, count)
-    few_tests = {
-        mode: item.n for mode, item in situation.uncertainty.modes.items() if item.n is not None and item.n < 100
-    }
+    few_tests = {mode: item.n for mode, item in situation.uncertainty.modes.items() if are_few(item.n)}
     if "annex_d" in job.methods or few_tests:
         forms = closed_form(state)
         if "annex_d" in job.methods:
             out["beta_annex_d"][:] = _flat(least({mode: form.beta for mode, form in forms.items()}), count)
-            _fail(
+            withhold(
                 out,
                 ~np.isfinite(out["beta_annex_d"]),
                 "failed",
@@ -115,15 +114,12 @@ def _solve_group(job: Job, situation: Situation, rows: Rows, positions: Array) -
     return out
 
 
-def _fail(out: Columns, rows: Values, status: str, reason: str) -> None:
-    out["status"][rows], out["reason"][rows] = status, reason
-    for name in (
-        "beta_form",
-        "beta_sampling",
-        "pf",
-        "cov",
-        *(("beta_annex_d", "beta_annex_d_allowance") if status != "unreliable" else ()),
-    ):
+def withhold(out: Columns, rows: Values, status: str, reason: str) -> None:
+    """Give `rows` a status in place of their numbers. Annex D does not depend on a method that was `unreliable`."""
+    out["status"][rows], out["reason"][rows], out["target_met"][rows] = status, reason, ""
+    out["verdict"][rows] = "" if status == "invalid" else "unreliable"
+    closed_forms = () if status == "unreliable" else ("beta_annex_d", "beta_annex_d_allowance")
+    for name in ("beta_form", "beta_sampling", "pf", "cov", *closed_forms):
         out[name][rows] = np.nan
 
 
@@ -131,7 +127,7 @@ def _array_path(job: Job, situation: Situation, out: Columns, half_interval: Arr
     """Fill in what the array path can vouch for, and return a mask of the other rows."""
     state, count = situation.limit_state, len(half_interval)
     points = array_form.design_points(state, count)
-    beta = reduce(np.minimum, (item.beta[:, 0] for item in points.values()))
+    beta = least({mode: item.beta[:, 0] for mode, item in points.items()})
     sound = np.isfinite(beta) & (np.abs(beta) < 30) & _flat(least(state.v_delta) > 0.005, count)
     if "form" in job.methods:
         out["beta_form"][:] = beta / situation.beta_scale
@@ -158,18 +154,18 @@ def _full_engine(job: Job, rows: Rows, position: int, out: Columns, i: int) -> t
         result = solve(problem, situation.settings, job.seed) if "sampling" in job.methods else None
         form = result.form if result else solve_form(problem, situation.settings, job.seed)
     except InputError as error:
-        _fail(out, i, "invalid", str(error))
+        withhold(out, i, "invalid", str(error))
         return 0.0, False
     out["beta_form"][i] = np.nan if form.beta is None or "form" not in job.methods else form.beta / scale
     if result is None:
         if form.beta is None:
-            _fail(out, i, "unreliable", form.reason)
+            withhold(out, i, "unreliable", form.reason)
         return 0.0, False
-    best = result.sampling if result.sampling.beta is not None else result.check
-    if result.beta is None or best.beta_interval is None:
-        _fail(out, i, "unreliable", result.cross_check.reason)
+    best = best_estimate(result)
+    if best is None or best.beta is None or best.beta_interval is None:
+        withhold(out, i, "unreliable", result.cross_check.reason)
         return 0.0, False
-    out["beta_sampling"][i], out["pf"][i], out["cov"][i] = result.beta / scale, result.pf, best.cov
+    out["beta_sampling"][i], out["pf"][i], out["cov"][i] = best.beta / scale, best.pf, best.cov
     out["reason"][i] = result.cross_check.note
     out["warnings"][i] = WARNING_SEPARATOR.join(filter(None, (out["warnings"][i], *result.warnings)))
     return (best.beta_interval[1] - best.beta_interval[0]) / 2 / scale, not result.cross_check.confirmed
@@ -179,7 +175,6 @@ def _judge(job: Job, out: Columns, half_interval: Array, unconfirmed: Array, tol
     ok = out["status"] == "ok"
     best = np.fmin(out[f"beta_{job.methods[-1]}"], out["beta_annex_d_allowance"])
     out["target_met"][ok] = np.array(["no", "yes"], dtype=object)[(best >= out["target_beta"])[ok].astype(int)]
-    out["verdict"][~ok & (out["status"] != "invalid")] = "unreliable"
     if "sampling" not in job.methods or len(job.methods) == 1:
         out["verdict"][ok] = "unchecked"
         return

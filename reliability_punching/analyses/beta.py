@@ -11,7 +11,7 @@ from ..cases.limit_state import LimitState
 from ..cases.situation import Situation, resolve
 from ..cases.uncertainty import stored_statistics
 from ..engine.problem import Problem, Settings
-from ..engine.results import OK, CrossCheck, Estimate, Result, SamplingResult
+from ..engine.results import OK, CrossCheck, Estimate, Result, SamplingResult, best_estimate
 from ..engine.solve import form_cause, solve, solve_aside
 from ..engine.verdict import compare
 from ..errors import InputError, unknown
@@ -100,7 +100,8 @@ def _analyse_case(situation: Situation, seed: int) -> CaseResult:
     scaled: dict[str, Any] = {
         name: on_common_scale(getattr(result, name), situation) for name in ("form", "sorm", "sampling", "check")
     }
-    best = None if result.beta is None else scaled["sampling" if result.sampling.status == OK else "check"]
+    trusted = best_estimate(result)
+    best = None if trusted is None else on_common_scale(trusted, situation)
     target = _target(situation, best, [annex.beta_with_allowance for annex in annexes.values()], annexes[mode])
     return CaseResult(
         beta=best.beta if best else None,
@@ -150,7 +151,7 @@ def _trusted_sampling(result: Result) -> SamplingResult:
 def _annex_d_result(mode: str, form: ClosedForm, situation: Situation) -> AnnexD:
     uncertainty, delta = situation.uncertainty.modes[mode], situation.limit_state.delta_names[mode]
     beta, n = float(form.beta), uncertainty.n
-    allowance = float(form.beta_with_allowance(n)) if n is not None and n < annex_d.MANY_TESTS else np.nan
+    allowance = float(form.beta_with_allowance(n)) if annex_d.are_few(n) else np.nan
     interval = None
     if uncertainty.fit is not None:
         replicates = uncertainty.fit.replicates

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array, is_number
 from ..cases.case import Case, locate
 from ..cases.fields import MODEL_NAMES, rules_of
-from ..cases.situation import Situation, resolve
+from ..cases.situation import Situation
 from ..cases.table import WEIGHT, Rows, single_situation
 from ..errors import AnalysisError, InputError, unknown
 from ..models.quantities import Quantity
@@ -108,7 +108,7 @@ def calibrate_cases(
     rows = replace(cases.rows, changes={name: values for name, values in cases.rows.changes.items() if name != WEIGHT})
     shares = _shares(cases.rows.changes.get(WEIGHT) if weights is None else weights, rows.count)
     before = _solved(job, rows)
-    first = single_situation(case, rows, 0) if rows.changes else resolve(case)
+    first = single_situation(case, rows, 0)
     if target is None and np.ptp(before["target_beta"]):
         raise InputError("The situations have different targets. Give one with --target.")
     target = float(first.target if target is None else target)

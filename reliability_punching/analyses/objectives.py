@@ -79,7 +79,8 @@ def least_squares(search: Search, penalty: float) -> tuple[Array, bool]:
 
     def jacobian(step: Array) -> Array:
         moves = np.diag(np.where(search.start + step + _DIFFERENCE_STEP > search.high, -1, 1) * _DIFFERENCE_STEP)
-        return np.column_stack([(residuals(step + move) - residuals(step)) / move.sum() for move in moves])
+        here = residuals(step)
+        return np.column_stack([(residuals(step + move) - here) / move.sum() for move in moves])
 
     found = optimize.least_squares(
         residuals, 0 * search.start, jacobian, (search.low - search.start, search.high - search.start), xtol=1e-7

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..cases.case import Case
+from ..cases.case import Case, check_case
 from ..cases.table import GRID_MARK, Rows, groups, read_rows, single_situation
 from ..engine.solve import check_seed
 from ..errors import InputError, unknown
@@ -22,7 +22,7 @@ from ..tables.reader import ReadOptions
 from ..tables.table import Table
 from .array_form import serves
 from .audit import Audit, audit
-from .batch import METHODS, WARNING_SEPARATOR, Columns, Job, empty_columns
+from .batch import METHODS, WARNING_SEPARATOR, Columns, Job, empty_columns, withhold
 from .checkpoint import Checkpoint
 from .workers import solve_chunks
 
@@ -81,8 +81,7 @@ def _check_count(count: int) -> None:
 
 def read_cases(case: Case, sources: Sequence[Any], reading: ReadOptions | None = None, weighted: bool = False) -> Cases:
     """Every combination of the rows of `sources`. `reading` applies to the first."""
-    if not isinstance(case, Case):
-        raise InputError(f"Expected an rp.Case, not {type(case).__name__}. Read a case file with rp.load_case.")
+    check_case(case)
     combined, frame, tables, notes = Rows(1, {}), pd.DataFrame(index=[0]), [], []
     for number, source in enumerate(sources):
         rows, table, unread = read_rows(case, source, reading if reading and not number else ReadOptions(), weighted)
@@ -205,13 +204,7 @@ def run_sweep(
     checked = audit(job, rows, columns)
     if not checked.passed:
         doubted = (columns["engine"] == "array") & (columns["status"] == "ok")
-        columns["status"][doubted] = columns["verdict"][doubted] = "unreliable"
-        columns["reason"][doubted], columns["target_met"][doubted] = (
-            f"{checked.summary} Run again with the full engine.",
-            "",
-        )
-        for name in ("beta_form", "beta_sampling", "pf", "cov"):
-            columns[name][doubted] = np.nan
+        withhold(columns, doubted, "unreliable", f"{checked.summary} Run again with the full engine.")
     assumptions = assumptions_of(job.case, rows, columns)
     frame = _joined(cases.frame, columns)
     frame.attrs = {

@@ -85,10 +85,16 @@ class Case:
             table[path[-1]] = value
         return Case(model, title=title, **tables)
 
-    def dropped_for_other_models(self) -> list[str]:
-        """The keys that `replace(model=...)` does not carry over."""
-        bound = [f"uncertainty.{key}" for key in self.uncertainty if key in _MODEL_BOUND]
-        return [*(f"options.{key}" for key in self.options), *bound]
+
+def check_case(case: object) -> None:
+    if not isinstance(case, Case):
+        raise InputError(f"Expected an rp.Case, not {type(case).__name__}. Read a case file with rp.load_case.")
+
+
+def dropped_for_other_models(case: Case) -> list[str]:
+    """The keys that `replace(model=...)` does not carry over."""
+    bound = [f"uncertainty.{key}" for key in case.uncertainty if key in _MODEL_BOUND]
+    return [*(f"options.{key}" for key in case.options), *bound]
 
 
 def locate(name: str, model: Model) -> tuple[str, ...]:

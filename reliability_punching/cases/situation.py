@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Values
-from ..engine.problem import Settings
+from ..engine.problem import Settings, describe_variables
 from ..errors import InputError, unknown
 from ..experiments.annex_d import ALPHA_R
 from ..models.model import least
 from .actions import BASE_PERIOD, Actions, over_period, resolve_actions, target_beta
-from .case import Case
+from .case import Case, check_case
 from .connection import Connection, Remarks, resolve_connection
 from .fields import CASE_NAMES, VARIABLE_SETTINGS
 from .limit_state import LimitState, formula_inputs
@@ -40,13 +40,9 @@ class Situation:
 
     def inputs(self) -> dict[str, Any]:
         """The resolved inputs of one case, for the record."""
-        variables = {
-            name: {"distribution": variable.marginal.name, "mean": variable.mean, "std": variable.std}
-            for name, variable in self.limit_state.problem().variables.items()
-        }
         actions = self.actions and self.actions.settings | {"Gk": self.actions.permanent, "Qk": self.actions.variable}
         return connection_inputs(self.case, self.connection) | {
-            "variables": variables,
+            "variables": describe_variables(self.limit_state.problem()),
             "correlation": {", ".join(pair): value for pair, value in self.case.correlation.items()},
             "actions": actions,
             "analysis": asdict(self.settings),
@@ -75,6 +71,11 @@ def connection_inputs(case: Case, connection: Connection) -> dict[str, Any]:
     }
 
 
+def design_force(case: Case, actions: Actions | None) -> Values | None:
+    """The force of the code check: `load.V`, or else Ed of the given Gk and Qk."""
+    return case.load.get("V", actions.design_effect if actions and "Gk" in case.actions else None)
+
+
 def resolve_variables(case: Case, connection: Connection, remarks: Remarks) -> tuple[dict[str, Rule], Actions | None]:
     """The rules of the basic variables, and the actions with theirs."""
     basic = preset_rules(connection, case.variables, remarks)
@@ -96,11 +97,10 @@ def resolve_variables(case: Case, connection: Connection, remarks: Remarks) -> t
     return basic, actions
 
 
-def resolve(case: Case, with_steps: bool = False) -> Situation:
-    if not isinstance(case, Case):
-        raise InputError(f"Expected an rp.Case, not {type(case).__name__}. Read a case file with rp.load_case.")
+def resolve(case: Case) -> Situation:
+    check_case(case)
     remarks = Remarks()
-    connection = resolve_connection(case, remarks, with_steps)
+    connection = resolve_connection(case, remarks)
     basic, actions = resolve_variables(case, connection, remarks)
     means = formula_inputs(connection.values, {name: rule.mean for name, rule in basic.items()})
     uncertainty = resolve_uncertainty(case.uncertainty, connection, means, remarks)

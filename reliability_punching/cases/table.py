@@ -17,7 +17,7 @@ from ..tables.headers import Field, Schema, name_key
 from ..tables.reader import ReadOptions, read_table
 from ..tables.table import Table
 from ..tables.units import FACTORS, split_header
-from .case import Case, locate
+from .case import Case, dropped_for_other_models, locate
 from .fields import TABLES, VARIABLE_KEYS, VARIABLE_SETTINGS, rules_of
 from .situation import Situation, resolve
 
@@ -35,7 +35,7 @@ _ALIASES = {name: ALIASES[name] for name in ("d", "lc", "lc2", "rho", "dg")} | {
     "model": "модель;Modell",
 }
 # One value serves a whole group of rows for these.
-_PER_GROUP = ("mode_correlation", "target_cov", "tolerance")
+_PER_GROUP = ("mode_correlation", "n", "target_cov", "tolerance")
 _MAY_BE_BLANK = ("design", "shear_reinforcement", "load")
 
 
@@ -208,7 +208,7 @@ def _alone(case: Case, rows: Rows, position: int) -> Group:
 
 def _is_per_group(name: str) -> bool:
     key = name.rpartition(".")[2]
-    return key in (*_PER_GROUP, "n", "seed") or key.startswith("max_")
+    return key in _PER_GROUP or key.startswith("max_")
 
 
 def _is_blank(name: str, values: Array) -> Array:
@@ -248,7 +248,7 @@ def situation_of(case: Case, rows: Rows, positions: Array, shared: Sequence[str]
     situation = resolve(case.replace(changes, model=model))
     left_out = [name for name in blank if paths.get(name, ("",))[-1] != "lc2"]
     situation.remarks.warn(f"Blank, and so not given for this row: {', '.join(left_out)}.", bool(left_out))
-    dropped = case.dropped_for_other_models()
+    dropped = dropped_for_other_models(case)
     situation.remarks.warn(
         f"Not carried over from {case.model}: {', '.join(dropped)}.", bool(dropped) and model.id != case.model
     )

@@ -152,3 +152,11 @@ class Problem:
         joint = ot.JointDistribution([marginal.to_openturns() for marginal in marginals.values()], copula)
         joint.setDescription(names)
         return function, joint
+
+
+def describe_variables(problem: Problem) -> dict[str, dict[str, Any]]:
+    """The variables as a result records them."""
+    return {
+        name: {"distribution": item.marginal.name, "mean": item.mean, "std": item.std}
+        for name, item in problem.variables.items()
+    }

@@ -83,3 +83,10 @@ class Result(Record):
     seed: int
     inputs: Mapping[str, object]
     warnings: tuple[str, ...] = ()
+
+
+def best_estimate(result: Result) -> SamplingResult | None:
+    """The estimate that the result's own `beta` and `pf` come from."""
+    if result.beta is None:
+        return None
+    return result.sampling if result.sampling.status == OK else result.check

@@ -10,7 +10,7 @@ from ..errors import InputError
 from .check import Check, run_check, run_widened_check
 from .form import distinct_points, run_form, run_sorm
 from .normal import beta_of
-from .problem import Problem, Settings
+from .problem import Problem, Settings, describe_variables
 from .results import OK, CrossCheck, Estimate, FormResult, Result, SamplingResult
 from .sampling import USABLE_COV, Tally, run_sampling
 from .space import StandardSpace, UndefinedError, seeded_openturns
@@ -66,9 +66,6 @@ def solve(problem: Problem, settings: Settings, seed: int = 0) -> Result:
     if sampling.status == OK and tally.cov > settings.target_cov:
         warnings.append(f"Sampling stopped at max_samples with a CoV of {tally.cov:.1%}, short of its target.")
     cross_check, best = _judge(form, sampling, tally, check, settings)
-    variables = {
-        name: {"distribution": v.marginal.name, "mean": v.mean, "std": v.std} for name, v in problem.variables.items()
-    }
     correlation = {f"{first}, {second}": value for (first, second), value in problem.correlation.items()}
     return Result(
         beta=best.beta if best else None,
@@ -81,7 +78,7 @@ def solve(problem: Problem, settings: Settings, seed: int = 0) -> Result:
         check=check.result,
         calls=space.calls,
         seed=seed,
-        inputs={"variables": variables, "correlation": correlation, "analysis": asdict(settings)},
+        inputs={"variables": describe_variables(problem), "correlation": correlation, "analysis": asdict(settings)},
         warnings=tuple(warnings),
     )
 

@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import TypeGuard
 
 import numpy as np
 
@@ -24,6 +25,16 @@ def slope(measured: Array, predicted: Array) -> float:
 def cov_of_log_variance(variance: Values) -> Values:
     """Vδ from the variance of ln δ, (D.13)."""
     return np.sqrt(np.expm1(variance))
+
+
+def scatter(ratios: Array) -> float:
+    """Vδ of test/prediction."""
+    return float(cov_of_log_variance(np.var(np.log(ratios), ddof=1)))
+
+
+def are_few(n: int | None) -> TypeGuard[int]:
+    """Whether the count of tests is known, and calls for an allowance."""
+    return n is not None and n < MANY_TESTS
 
 
 def student(degrees: int, z: float) -> float:
@@ -56,7 +67,7 @@ def _log_fractile(v_rt: Values, v_delta: Values, k_variables: Values, k_model: V
 
 def fractile_factors(v_rt: Values, v_delta: Values, n: int | None) -> tuple[Values, Values]:
     """rk and rd as shares of b g(Xm)."""
-    k_models = (k_n(n), k_dn(n)) if n is not None and n < MANY_TESTS else (None, None)
+    k_models = (k_n(n), k_dn(n)) if are_few(n) else (None, None)
     characteristic = np.exp(_log_fractile(v_rt, v_delta, K_CHARACTERISTIC, k_models[0]))
     return characteristic, np.exp(_log_fractile(v_rt, v_delta, K_DESIGN, k_models[1]))
 
@@ -73,7 +84,7 @@ def beta_with_allowance(margin: Values, v_rt: Values, v_delta: Values, n: int | 
     kd,n is tabled for β = 3.8 only. For another β it is the t-fractile whose normal equivalent is scaled by β/3.8.
     """
     plain = beta(margin, np.hypot(v_rt, v_delta))
-    if n is None or n >= MANY_TESTS:
+    if not are_few(n):
         return plain
     grid, table = _student_table(n)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..engine.normal import Z_95
-from .annex_d import cov_of_log_variance, slope, student
+from .annex_d import scatter, slope, student
 
 FEWEST_TESTS = 8
 _OUTLIER_SCORE = 3.5  # Iglewicz and Hoaglin's limit for the modified z-score
@@ -79,7 +79,7 @@ def subsets(measured: Array, predicted: Array, variables: Mapping[str, Array]) -
         for part in (known & (thirds == third) for third in range(3)):
             if part.sum() >= 3:
                 ratios, inside = measured[part] / predicted[part], values[part]
-                v_delta = float(cov_of_log_variance(np.var(np.log(ratios), ddof=1)))
+                v_delta = scatter(ratios)
                 b = slope(measured[part], predicted[part])
                 found.append(
                     Subset(

@@ -91,7 +91,7 @@ def fit(tests: Specimens, predictions: Predictions, positions: Array, options: F
         raise InputError(
             "Every test has the same ratio to its prediction, so there is no scatter to assess. Check the columns."
         )
-    b, v_delta = annex_d.slope(measured, predicted), float(annex_d.cov_of_log_variance(np.var(logs, ddof=1)))
+    b, v_delta = annex_d.slope(measured, predicted), annex_d.scatter(ratios)
     variables = {name: tests.columns[name][positions] for name in _TREND_VARIABLES if name in tests.columns}
     variables = {name: values for name, values in variables.items() if np.isfinite(values).any()}
     ranges = {name: (float(np.nanmin(values)), float(np.nanmax(values))) for name, values in variables.items()}

@@ -194,10 +194,13 @@ class Model:
             return {name: option.mean for name, option in self.options.items()}
         return {name: option.default for name, option in self.options.items()} | dict(changes or {})
 
+    def control_perimeter(self, column: Column, d: Values) -> Values:
+        offset = (self.control_offset or 0.0) * d
+        return column.squared(offset) if self.square_corners else column.rounded(offset)
+
     def reinforcement_area(self, c: Calculation) -> Values:
         """Asw = ρw sr u, with u this model's control perimeter."""
-        offset = (self.control_offset or 0.0) * c["d"]
-        return c["rho_w"] * c["sr"] * (c.column.squared(offset) if self.square_corners else c.column.rounded(offset))
+        return c["rho_w"] * c["sr"] * self.control_perimeter(c.column, c["d"])
 
     def resistances(self, calculation: Calculation) -> Modes:
         """The resistance of each mode in N; NaN where a size or a strength is not positive."""

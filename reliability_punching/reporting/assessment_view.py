@@ -106,8 +106,7 @@ def compatibility_blocks(name: str, fit: ModelFit) -> list[Block]:
     if test := fit.lognormality:
         remarks.append(
             f"A lognormal lower tail is {'REJECTED' if test.rejected else 'not rejected'} (p = {test.p_value:.3f}). "
-            "The 5 % "
-            f"fractile of test/prediction is {test.observed_fractile:.3f}; the fitted one is "
+            f"The 5 % fractile of test/prediction is {test.observed_fractile:.3f}; the fitted one is "
             f"{test.fitted_fractile:.3f}."
         )
     if fit.outliers:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..analyses.gap import Gap
 from ..analyses.results import CaseResult
 from ..cases.uncertainty import ModeUncertainty
 from ..engine.results import OK, Estimate, Result, SamplingResult
@@ -135,13 +136,17 @@ def gap_blocks(result: CaseResult) -> list[Block]:
         for name, part in gap.parts.items()
         if name != "fixed_alpha_r" or result.limit_state == "full"
     ]
-    blocks: list[Block] = [
+    return [
         Heading("Why they differ: from Annex D to the sampled β"),
         Table(["", ""], [*rows, ["total", number(gap.total, "+.3f")]]),
+        *alpha_r_blocks(gap),
     ]
-    if gap.sigma_e_over_sigma_r is not None:
-        blocks.append(Paragraph(f"The real αR is {number(gap.alpha_r)}, and σE/σR is {gap.sigma_e_over_sigma_r:.2f}."))
-    return blocks
+
+
+def alpha_r_blocks(gap: Gap) -> list[Block]:
+    if gap.sigma_e_over_sigma_r is None:
+        return []
+    return [Paragraph(f"The real αR is {number(gap.alpha_r)}, and σE/σR is {gap.sigma_e_over_sigma_r:.2f}.")]
 
 
 def variables_table(result: Result) -> Table:

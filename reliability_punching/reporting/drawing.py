@@ -52,7 +52,7 @@ def connection(case: Case, models: Sequence[str] = (), ax: Axes | None = None) -
     for index, model in enumerate(map(find_model, models) if models else [resolved.model]):
         if model.control_offset is not None:
             offset = model.control_offset * values["d"]
-            length = column.squared(offset) if model.square_corners else column.rounded(offset)
+            length = model.control_perimeter(column, values["d"])
             label = literal(f"{model.id}\n{model.control_offset:.2g}d, u = {length:.0f} mm")
             look = {"color": series_style(index)["color"], "linestyle": ("-", "--", "-.", ":")[index % 4]}
             ax.plot(*outline(column, offset, model.square_corners).T, label=label, **look)

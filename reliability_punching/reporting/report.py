@@ -120,7 +120,7 @@ def _gap(result: CaseResult) -> list[Block]:
     if result.why_they_differ is None:
         return [Paragraph("There is no trusted sampled β to set against Annex D.")]
     caption = "Annex D's approximations, taken away one at a time. The parts add up to the sampled β less Annex D's."
-    return [_figure(plots.gap, result, caption), *beta_view.gap_blocks(result)[2:]]
+    return [_figure(plots.gap, result, caption), *beta_view.alpha_r_blocks(result.why_they_differ)]
 
 
 def _sensitivities(result: CaseResult) -> tuple[list[Block], tuple[str, ...]]:

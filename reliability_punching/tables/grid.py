@@ -44,10 +44,7 @@ def read_grids(path: Path, sheet: str | None, encoding: str | None) -> Iterator[
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS * (2 if '"' in text else 1):
         raise _too_many_rows(path)
     rows, delimiter = split_rows(text, path, MAX_ROWS)
-    if len(rows) > MAX_ROWS:
-        raise _too_many_rows(path)
-    if len(rows) * max(map(len, rows), default=0) > MAX_CELLS:
-        raise _too_many_cells(path)
+    _check_size(path, len(rows), max(map(len, rows), default=0))
     yield Grid(list(rows), None, f"{encoding} text, separated by {delimiter!r}", delimiter)
 
 
@@ -55,8 +52,13 @@ def _too_many_rows(path: Path) -> InputError:
     return InputError(f"{path} has more than the limit of {MAX_ROWS} rows. Split it.")
 
 
-def _too_many_cells(path: Path) -> InputError:
-    return InputError(f"{path} spans more than the limit of {MAX_CELLS} cells. Delete stray cells far from the table.")
+def _check_size(path: Path, rows: int, columns: int) -> None:
+    if rows > MAX_ROWS:
+        raise _too_many_rows(path)
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{path} spans more than the limit of {MAX_CELLS} cells. Delete stray cells far from the table."
+        )
 
 
 def _sheets(data: bytes, path: Path, chosen: str | None) -> Iterator[Grid]:
@@ -73,10 +75,7 @@ def _sheets(data: bytes, path: Path, chosen: str | None) -> Iterator[Grid]:
         for name in names:
             content = book.get_sheet_by_name(name)
             last_row, last_column = content.end or (0, 0)
-            if last_row >= MAX_ROWS:
-                raise _too_many_rows(path)
-            if (last_row + 1) * (last_column + 1) > MAX_CELLS:
-                raise _too_many_cells(path)
+            _check_size(path, last_row + 1, last_column + 1)
             yield Grid(list(content.to_python(skip_empty_area=False)), name, f"spreadsheet, sheet '{name}'")
     except InputError:
         raise
@@ -122,10 +121,7 @@ def _check_repeats(content: bytes, path: Path) -> None:
             column += count
             if b"value-type" in attributes:
                 widest = max(widest, column)
-                if row > MAX_ROWS:
-                    raise _too_many_rows(path)
-                if row * widest > MAX_CELLS:
-                    raise _too_many_cells(path)
+                _check_size(path, row, widest)
 
 
 def _check_extent(sheet: bytes, path: Path) -> None:
@@ -137,5 +133,4 @@ def _check_extent(sheet: bytes, path: Path) -> None:
             raise _too_many_rows(path)
         if (len(letters), letters) > (len(widest), widest):
             widest = letters
-    if last_row * sum((letter - 64) * 26**power for power, letter in enumerate(reversed(widest))) > MAX_CELLS:
-        raise _too_many_cells(path)
+    _check_size(path, last_row, sum((letter - 64) * 26**power for power, letter in enumerate(reversed(widest))))
