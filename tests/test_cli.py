@@ -227,3 +227,17 @@ def test_beta_loads_no_slow_library_but_openturns():
 
 def test_every_public_name_exists():
     assert all(hasattr(rp, name) for name in rp.__all__)
+
+
+@pytest.mark.parametrize("values", [("A", "B"), (70, 80)])
+def test_a_users_column_named_index_does_not_number_the_cases(punching, values):
+    pd.DataFrame({"index": values, "d": [200, 0.2]}).to_csv("cases.csv", index=False)
+    run = punching("sweep", "slab.toml", "--table", "cases.csv", "-o", "out.csv")
+    assert run.status == 0 and "No result for case 2:" in run.err
+    assert tuple(pd.read_csv("out.csv")["index"]) == values
+
+
+@pytest.mark.parametrize("function", [rp.analyse, rp.resistance, rp.sensitivity])
+def test_a_file_name_in_place_of_a_case_is_explained(function):
+    with pytest.raises(rp.InputError, match=r"rp\.load_case"):
+        function("slab.toml")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..cases.case import Case
+from ..cases.case import Case, check_case
 from ..cases.connection import Connection, Remarks, resolve_connection
 from ..cases.limit_state import formula_inputs
 from ..cases.situation import connection_inputs, design_force, resolve_variables
@@ -38,6 +38,7 @@ class CodeCheck(Record):
 
 def resistance(case: Case) -> CodeCheck:
     """Check the connection against its code. The force is `load.V`, or else Ed of the given Gk and Qk."""
+    check_case(case)
     remarks = Remarks()
     connection = resolve_connection(case, remarks, with_steps=True)
     basic, actions = resolve_variables(case, connection, Remarks())

@@ -33,8 +33,10 @@ def reading_blocks(table: ReadTable) -> list[Block]:
 
 def summary(run: SweepRun, cases: Cases) -> dict[str, Any]:
     frame, failures = run.frame, []
-    for reason, rows in list(frame[frame["status"] != "ok"].reset_index().groupby("reason", sort=False)["index"])[:10]:
-        failures.append(f"No result for {row_list((rows + 1).tolist(), 6).replace('row', 'case')}: {reason}")
+    reasons = frame["reason"].reset_index(drop=True)[(frame["status"] != "ok").to_numpy()]
+    for reason, rows in list(reasons.groupby(reasons, sort=False))[:10]:
+        cases_listed = row_list((rows.index + 1).tolist(), 6).replace("row", "case")
+        failures.append(f"No result for {cases_listed}: {reason}")
     betas = {method: frame[f"beta_{method}"].dropna() for method in METHODS}
     found: dict[str, Any] = plain(
         {
