@@ -38,6 +38,8 @@ if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .experiments.assessment import Assessment as Assessment
     from .experiments.assessment import assess as assess
+    from .experiments.fractile import Fractile as Fractile
+    from .experiments.fractile import fractile as fractile
     from .experiments.screening import Screening as Screening
     from .models.custom import model as model
     from .reliability.costly.offline import Offline as Offline

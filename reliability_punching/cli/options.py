@@ -46,12 +46,15 @@ PLUGINS = click.option(
 )
 MODELS = repeated("--model", "models", metavar="ID", help="A model; repeat it, or use commas, for several.")
 CASE = together(click.argument("case", type=FILE), PLUGINS)
-READING = together(
-    repeated("--column", metavar="NAME=HEADER", help='Map a header of the table, with any unit: "V [MN]=Load".'),
-    repeated("--value", metavar="NAME:CODE=VALUE", help='Say what a coded value stands for: "shape:1=square".'),
+OPENING = together(
     click.option("--sheet", metavar="NAME", help="The sheet of the workbook."),
     click.option("--encoding", metavar="NAME", help="Of a text table, such as cp1251. Default: detected."),
     click.option("--decimal", metavar="MARK", help='The decimal mark, "." or ",". Default: detected.'),
+)
+READING = together(
+    repeated("--column", metavar="NAME=HEADER", help='Map a header of the table, with any unit: "V [MN]=Load".'),
+    repeated("--value", metavar="NAME:CODE=VALUE", help='Say what a coded value stands for: "shape:1=square".'),
+    OPENING,
 )
 SCREENING = together(
     repeated(

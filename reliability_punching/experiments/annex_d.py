@@ -1,18 +1,26 @@
-"""The formulas of EN 1990 Annex D, D8, on arrays."""
+"""The formulas of EN 1990 Annex D, on arrays."""
 
 import math
 from typing import TypeGuard
 
 import numpy as np
 
-from ..arrays import Array, Values, find_root
+from ..arrays import Array, Values, find_root, is_number
 from ..engine.student import LARGEST_Z, student, student_of_normal
 from ..engine.variables import log_std
+from ..errors import InputError
 
 ALPHA_R = 0.8
 K_CHARACTERISTIC, K_DESIGN = 1.64, 3.04
 MANY_TESTS = 100
+LEAST_UNKNOWN_COV = 0.10
+"""Of a property, D7.1."""
 _Z_95, _Z_999 = 1.6448536269514722, 3.090232306167813
+
+
+def check_cov(name: str, value: float | None) -> None:
+    if value is not None and not (is_number(value) and 0 < value <= 1):
+        raise InputError(f"{name} must be a fraction above 0 and up to 1, such as 0.13 for 13 %, not {value!r}.")
 
 
 def slope(measured: Array, predicted: Array) -> float:
@@ -35,14 +43,20 @@ def are_few(n: int | None) -> TypeGuard[int]:
     return n is not None and n < MANY_TESTS
 
 
-def k_n(n: int) -> float:
-    """Table D1, V unknown."""
-    return student(n - 1, _Z_95) * math.sqrt(1 + 1 / n)
+def k_n(n: int, is_known: bool = False) -> float:
+    """Table D1. `is_known` says whether V is known beforehand."""
+    return (_Z_95 if is_known else student(n - 1, _Z_95)) * math.sqrt(1 + 1 / n)
 
 
-def k_dn(n: int) -> float:
-    """Table D2, V unknown."""
-    return student(n - 1, _Z_999) * math.sqrt(1 + 1 / n)
+def k_dn(n: int, is_known: bool = False) -> float:
+    """Table D2."""
+    return (_Z_999 if is_known else student(n - 1, _Z_999)) * math.sqrt(1 + 1 / n)
+
+
+def prior_knowledge_factor(n: int, v_r: float) -> float:
+    """ηk of D8.4, on the result of one test or on the mean of two or three. Vr is the largest of earlier tests."""
+    share, k = (0.9, 2.31) if n == 1 else (1.0, 2.0)
+    return share * math.exp(-k * v_r - v_r**2 / 2)
 
 
 def _log_fractile(v_rt: Values, v_delta: Values, k_variables: Values, k_model: Values | None) -> Values:

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..engine.normal import Z_95
 from ..engine.student import student
+from ..engine.variables import log_std
 from .annex_d import scatter, slope
 
 FEWEST_TESTS = 8
@@ -88,6 +89,19 @@ def subsets(measured: Array, predicted: Array, variables: Mapping[str, Array]) -
                     )
                 )
     return tuple(found)
+
+
+def against_known_cov(logs: Array, known_cov: float) -> list[str]:
+    """A warning if a χ² test at 5 % finds that the tests scatter more than is said to be known."""
+    from scipy.special import chdtrc
+
+    degrees = len(logs) - 1
+    if not degrees or chdtrc(degrees, degrees * np.var(logs, ddof=1) / log_std(known_cov) ** 2) >= 0.05:
+        return []
+    return [
+        f"The tests scatter by {scatter(np.exp(logs)):.3f}, more than chance explains for a known {known_cov:g}. If "
+        "that is too low, the characteristic and the design value are too high."
+    ]
 
 
 def outliers(logs: Array) -> Array:

@@ -11,6 +11,7 @@ _VIEWS = {
     "CaseResult": "beta",
     "CodeCheck": "code_check",
     "Assessment": "assessment",
+    "Fractile": "fractile",
     "Sensitivity": "sensitivity",
     "Sizing": "sizing",
     "Decision": "decision",

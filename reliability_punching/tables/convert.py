@@ -66,6 +66,9 @@ def _numbers(
     if isinstance(cells, np.ndarray) and not column.codes:
         return np.asarray(cells.astype(float) * column_factor)
     values = np.full(len(cells), np.nan)
+    # Numbers that are taken as they stand are not converted, so they must share a unit.
+    stated = (reading.unit, *(unit for _, unit in from_text.values()))
+    shared = next((unit_key(unit) for unit in stated if unit and unit_key(unit)), "")
     for i, cell in enumerate(map(column.decoded, cells)):
         value, unit = from_text.get(i) or (float(cell) if is_number(cell) else None, None)
         factor = column_factor if unit is None else _factor(base, field.unit_meant(unit))
@@ -75,6 +78,8 @@ def _numbers(
                 values[i], cells[i] = cell, float(f"{cell / column_factor:.15g}")
             else:
                 problems[i] = f"{reading.name} is formatted in per cent"
+        elif base == "any" and unit_key(unit or "") not in ("", shared):
+            problems[i] = f"{reading.name} is '{as_text(cell)[:30]}', in another unit than the rest of its column"
         elif value is not None and factor is not None and (factor == column_factor or reading.how == ASSUMED):
             values[i] = value * factor
             if unit is None and isinstance(cell, str) and not column.codes:

@@ -38,7 +38,7 @@ def test_the_generator_crosses_every_key_and_model():
 
 
 def test_every_command_that_answers_for_a_case_meets_a_law():
-    without_a_case = {"assess", "demo", "init", "models"}
+    without_a_case = {"assess", "fractile", "demo", "init", "models"}
     assert {*doors.DOORS, *advice.ADVICE, "sweep"} == set(cli.punching.commands) - without_a_case
 
 

@@ -8,15 +8,14 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from scipy.special import ndtri
 
-from ...arrays import Array
 from ...errors import AnalysisError, unknown
 from ...experiments.assessment import GIVEN, Assessment
 from ...experiments.statistics import ModelFit
 from ..document import number
-from .style import BLACK, BLUE, GREY, VERMILION, literal, save, series_style, styled
+from .probability_paper import FRACTILE_LABEL, plotting_positions
+from .style import BLACK, BLUE, GREY, VERMILION, literal, log_axes, save, series_style, styled
 
 _AXIS_LABELS = {"d": "d [mm]", "fc": "fc [MPa]", "rho": "ρ [–]", "t": "t [mm]", "lc/d": "lc/d [–]"}
 _RATIO = "test/prediction [–]"
@@ -27,20 +26,6 @@ def _fit(assessment: Assessment, model: str | None) -> tuple[str, ModelFit]:
     if name not in assessment.models:
         raise unknown("model of this assessment", name, assessment.models)
     return name, assessment.models[name]
-
-
-def _log_axes(ax: Axes, which: str, values: Array) -> None:
-    decades = np.log10(values.max() / values.min())
-    for axis in (getattr(ax, f"{name}axis") for name in which):
-        ax.set(**{f"{axis.axis_name}scale": "log"})
-        steps = (1, 2, 5) if decades > 0.9 else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
-        axis.set_major_locator(LogLocator(subs=steps if decades < 3 else (1,)))
-        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axis.set_minor_formatter(NullFormatter())
-
-
-def _plotting_positions(count: int) -> Array:
-    return np.asarray(ndtri((np.arange(1, count + 1) - 0.375) / (count + 0.25)))
 
 
 def tests_against_model(assessment: Assessment, model: str | None = None, ax: Axes | None = None) -> Axes:
@@ -64,7 +49,7 @@ def tests_against_model(assessment: Assessment, model: str | None = None, ax: Ax
     ends = np.array([points.predicted.min(), points.predicted.max()])
     ax.plot(ends, fit.b * ends, color=BLACK, label=f"re = b·rt, b = {fit.b:.3f}")
     ax.plot(ends, ends, color=GREY, linestyle=":", label="re = rt")
-    _log_axes(ax, "xy", ends)
+    log_axes(ax, "xy", ends)
     ax.set_title(literal(name), loc="left")
     ax.legend(frameon=False)
     return ax
@@ -101,11 +86,11 @@ def ratio_histogram(assessment: Assessment, model: str | None = None, ax: Axes |
 def probability_plot(assessment: Assessment, model: str | None = None, ax: Axes | None = None) -> Axes:
     """Lognormal probability paper. Points below the line at its left end are a heavier lower tail."""
     name, fit = _fit(assessment, model)
-    ax, ratios = styled(ax, "standard normal fractile [–]", _RATIO), np.sort(fit.points.measured / fit.points.predicted)
-    z = _plotting_positions(fit.n)
+    ax, ratios = styled(ax, FRACTILE_LABEL, _RATIO), np.sort(fit.points.measured / fit.points.predicted)
+    z = plotting_positions(fit.n)
     ax.scatter(z, ratios, 12, BLUE, linewidths=0, label=f"{fit.n} tests")
     ax.plot(z, np.exp(np.log(ratios).mean() + np.log(ratios).std(ddof=1) * z), color=BLACK, label="fitted lognormal")
-    _log_axes(ax, "y", ratios)
+    log_axes(ax, "y", ratios)
     ax.set_title(literal(name), loc="left")
     ax.legend(frameon=False)
     return ax
@@ -125,7 +110,7 @@ def ratio_trend(assessment: Assessment, variable: str, model: str | None = None,
         x = np.geomspace(values.min(), values.max(), 50)
         line = np.exp(np.log(ratios).mean() + trend.slope * (np.log(x) - np.log(values).mean()))
         ax.plot(x, line, color=VERMILION, label=f"power {trend.slope:+.2f} (p = {trend.p_value:.3f})")
-    _log_axes(ax, "x", values)
+    log_axes(ax, "x", values)
     ax.set_ylim(top=ratios.max() + 0.25 * np.ptp(ratios))  # room for the legend
     ax.set_title(literal(name), loc="left")
     ax.legend(frameon=False)
@@ -135,8 +120,8 @@ def ratio_trend(assessment: Assessment, variable: str, model: str | None = None,
 def held_out_probabilities(assessment: Assessment, model: str | None = None, ax: Axes | None = None) -> Axes:
     """Each test's error under the law that was fitted without its series. A law that predicts lies on the line."""
     name, fit = _fit(assessment, model)
-    ax, fits = styled(ax, "standard normal fractile [–]", "held-out error, in σ [–]"), fit.points.fits()
-    z = _plotting_positions(fits.n)
+    ax, fits = styled(ax, FRACTILE_LABEL, "held-out error, in σ [–]"), fit.points.fits()
+    z = plotting_positions(fits.n)
     for kind, (colour, marker) in {"annex_d": (VERMILION, "s"), fits.chosen: (BLUE, "o")}.items():
         label = f"{kind}, score {number(fits.laws[kind].log_score)}"
         ax.scatter(z, np.sort(fits.held_out[kind]), 10, colour, marker=marker, linewidths=0, label=label)
@@ -189,7 +174,7 @@ def depth_trend(assessment: Assessment, model: str | None = None, ax: Axes | Non
         ax.fill_between(depths, lower, upper, color=VERMILION, alpha=alpha, linewidth=0, label=label)
     ax.plot(depths, np.exp(centre), color=VERMILION, label=f"median ({law.kind})")
     ax.scatter(known["d"], ratios, 10, BLUE, alpha=0.6, linewidths=0, label=f"{fits.n} tests")
-    _log_axes(ax, "x", depths)
+    log_axes(ax, "x", depths)
     ax.set_ylim(top=np.nanmax(ratios) + 0.25 * (np.nanmax(ratios) - np.nanmin(ratios)))
     ax.set_title(literal(name), loc="left")
     ax.legend(frameon=False, ncols=2, fontsize="small")

@@ -22,6 +22,7 @@ from .curves import curves
 from .drawing import connection
 from .evidence_plots import prior_and_posterior
 from .floor_plan import plan
+from .probability_paper import fractiles
 from .style import BLACK, BLUE, GREY, VERMILION, legend_beside, literal, save, styled
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "convergence",
     "curves",
     "depth_trend",
+    "fractiles",
     "gap",
     "held_out_probabilities",
     "plan",

@@ -9,11 +9,14 @@ from functools import lru_cache
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from ...arrays import Array
 from ...files import PathLike, check_output, replacing
 from ..document import printable
 
@@ -58,6 +61,16 @@ def styled(ax: Axes | None, xlabel: str = "", ylabel: str = "", size: tuple[floa
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#e4e4e4", linewidth=0.7)
     return ax
+
+
+def log_axes(ax: Axes, which: str, values: Array) -> None:
+    decades = np.log10(values.max() / values.min())
+    for axis in (getattr(ax, f"{name}axis") for name in which):
+        ax.set(**{f"{axis.axis_name}scale": "log"})
+        steps = (1, 2, 5) if decades > 0.9 else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
+        axis.set_major_locator(LogLocator(subs=steps if decades < 3 else (1,)))
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter(NullFormatter())
 
 
 def literal(text: object) -> str:

@@ -1,0 +1,42 @@
+"""`punching fractile`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..files import check_output
+from .options import FILE, JSON, OPENING, file_option
+from .output import show, tell
+
+
+@click.command(short_help="The characteristic and the design value of a tested property.")
+@click.argument("table", type=FILE, metavar="FILE")
+@click.option("--of", metavar="HEADER", help="The column of results. Default: the only one with numbers.")
+@click.option("--distribution", metavar="NAME", default="lognormal", show_default=True, help="lognormal or normal.")
+@click.option("--known-cov", type=float, metavar="V", help="The coefficient of variation, if it is known beforehand.")
+@click.option("--prior-cov", type=float, metavar="V", help="For 1 to 3 tests by D8.4: the largest V of earlier tests.")
+@click.option("--gamma-m", type=float, help="Take the design value as the characteristic one over this factor.")
+@click.option("--eta", type=float, default=1.0, help="The conversion factor ηd on the design value. Default: 1.")
+@OPENING
+@file_option("--plot", help="Write the probability plot to .svg, .png or .pdf.")
+@JSON
+def fractile(table: Path, plot: Path | None, as_json: bool, **options: Any) -> None:
+    """The characteristic (lower 5 %) and the design value of a property from its tests, by EN 1990 Annex D.
+
+    FILE is a table with a column of results, or a bare list of numbers.
+    """
+    from ..experiments.fractile import fractile as find
+    from ..tables.reader import ReadOptions
+
+    if plot:
+        from ..reporting.figures.probability_paper import fractiles
+        from ..reporting.figures.style import FIGURE_SUFFIXES, new_axes, save
+
+        check_output(plot, FIGURE_SUFFIXES, [table])
+    reading = ReadOptions(**{name: options.pop(name) for name in ("sheet", "encoding", "decimal")})
+    result = find(table, reading=reading, **options)
+    if plot:
+        save(fractiles(result, new_axes()), plot)
+        tell(f"Wrote {plot}.")
+    show(result, as_json)

@@ -1,0 +1,245 @@
+"""The characteristic and the design value of one property from a few tests: EN 1990, D7 and D8.4."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, is_number
+from ..engine.variables import log_std
+from ..errors import InputError, unknown
+from ..records import NOT_IN_JSON, Record
+from ..tables.reader import ReadOptions
+from . import annex_d, compatibility
+from .sample import Sample, sample_of
+
+DISTRIBUTIONS = ("lognormal", "normal")
+_FEWEST_FOR_CHARACTERISTIC, _FEWEST_FOR_DESIGN = 3, 4
+"""With an unknown V, tables D1 and D2 begin there."""
+_MOST_WITH_PRIOR, _PRIOR_SPREAD = 3, 0.10
+_FAR_OFF = 4.0
+_UNCONFIRMED = "has not been checked against the printed standard"
+
+
+@dataclass(frozen=True)
+class FractileStep:
+    symbol: str
+    formula: str
+    value: float
+    clause: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fractile(Record):
+    """Values are in the unit of the tests."""
+
+    name: str
+    unit: str
+    n: int
+    mean: float
+    cov: float | None
+    """Of the tests themselves. None for one test."""
+    cov_used: float
+    distribution: str
+    basis: str
+    """`unknown_cov` or `known_cov` for D7, and `prior_knowledge` for D8.4."""
+    k_n: float | None
+    k_dn: float | None
+    characteristic: float
+    """The lower 5 % fractile."""
+    design: float | None
+    reason: str
+    """Why there is no design value."""
+    steps: tuple[FractileStep, ...]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    values: Array = field(metadata=NOT_IN_JSON, repr=False, compare=False)
+
+
+@dataclass
+class _Working:
+    """What one of the two clauses finds, before ηd and γm."""
+
+    characteristic: float = math.nan
+    direct: float | None = None
+    """The design value by table D2."""
+    direct_formula: str = ""
+    reason: str = ""
+    cov: float = math.nan
+    k_n: float | None = None
+    k_dn: float | None = None
+    steps: list[FractileStep] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def step(self, symbol: str, formula: str, value: Any, clause: str = "") -> float:
+        self.steps.append(FractileStep(symbol, formula, float(value), clause))
+        return float(value)
+
+
+def fractile(
+    values: Any,
+    distribution: str = "lognormal",
+    known_cov: float | None = None,
+    *,
+    prior_cov: float | None = None,
+    gamma_m: float | None = None,
+    eta: float = 1.0,
+    of: str | None = None,
+    reading: ReadOptions | None = None,
+) -> Fractile:
+    """The characteristic (lower 5 %) and the design value of a property, by EN 1990, D7.
+
+    Args:
+        values: The test results: a list of numbers, a DataFrame, or the name of a file.
+        distribution: `lognormal` or `normal`.
+        known_cov: The coefficient of variation, as a fraction, if it is known beforehand.
+        prior_cov: For one to three tests by D8.4: the largest coefficient of variation of earlier tests.
+        gamma_m: A partial factor. The design value is then the characteristic one over it, in place of table D2's.
+        eta: The conversion factor ηd from the specimens to the structure. It multiplies the design value.
+        of: The header of the column, where a table has several with numbers.
+        reading: How to read an ambiguous table.
+    """
+    if distribution not in DISTRIBUTIONS:
+        raise unknown("distribution", distribution, DISTRIBUTIONS)
+    annex_d.check_cov("known_cov", known_cov)
+    annex_d.check_cov("prior_cov", prior_cov)
+    if not (is_number(eta) and 0 < eta <= 2) or not (gamma_m is None or (is_number(gamma_m) and 1 <= gamma_m <= 10)):
+        raise InputError("eta must be a factor above 0 and up to 2, and gamma_m one from 1 to 10.")
+    if prior_cov is not None and (known_cov is not None or distribution != "lognormal"):
+        raise InputError("prior_cov asks for D8.4, which is lognormal and has no known_cov. Give one or the other.")
+    sample = sample_of(values, of, reading)
+    results = _checked(sample)
+    if prior_cov is None:
+        work, basis = _by_d7(results, distribution, known_cov), "unknown_cov" if known_cov is None else "known_cov"
+    else:
+        work, basis = _by_prior_knowledge(results, prior_cov), "prior_knowledge"
+    design = _design_value(work, gamma_m, eta)
+    return Fractile(
+        name=sample.name,
+        unit=sample.unit,
+        n=len(results),
+        mean=float(results.mean()),
+        cov=float(results.std(ddof=1) / results.mean()) if len(results) > 1 else None,
+        cov_used=work.cov,
+        distribution=distribution,
+        basis=basis,
+        k_n=work.k_n,
+        k_dn=work.k_dn if gamma_m is None else None,
+        characteristic=work.characteristic,
+        design=design,
+        reason=f"{work.reason} With --gamma-m it is the characteristic value over γm." if design is None else "",
+        steps=tuple(work.steps),
+        assumptions=(*sample.notes, *work.assumptions, "The tests are independent, and low values are the bad ones."),
+        warnings=(*sample.warnings, *work.warnings, *_on_odd_values(results)),
+        values=results,
+    )
+
+
+def _checked(sample: Sample) -> Array:
+    if not len(sample.values):
+        raise InputError("There are no values.")
+    if sample.values.min() <= 0:
+        raise InputError(
+            f"Annex D takes positive values, but one is {sample.values.min():g}. Give a strength without its sign, and "
+            "leave a missing one blank."
+        )
+    return sample.values
+
+
+def _by_d7(values: Array, distribution: str, known_cov: float | None) -> _Working:
+    n, is_known, is_normal, work = len(values), known_cov is not None, distribution == "normal", _Working()
+    if not is_known and n < _FEWEST_FOR_CHARACTERISTIC:
+        raise InputError(
+            f"With an unknown scatter, at least {_FEWEST_FOR_CHARACTERISTIC} tests are needed, and there "
+            f"{'is 1' if n == 1 else f'are {n}'}. Give --known-cov if it is known, or --prior-cov for D8.4."
+        )
+    if is_normal:
+        centre = work.step("mX", "mean of x", values.mean())
+    else:
+        centre = work.step("my", "mean of ln x", np.log(values).mean())
+    spread = _spread(values, is_normal, known_cov, work)
+
+    def below_by(k: float) -> float:
+        return centre * (1 - k * spread) if is_normal else math.exp(centre - k * spread)
+
+    which, formula = f"V {'known' if is_known else 'unknown'}", "mX (1 − {} VX)" if is_normal else "exp(my − {} sy)"
+    work.k_n = work.step("kn", f"n = {n}, {which}", annex_d.k_n(n, is_known), "table D1")
+    work.characteristic = work.step("Xk", formula.format("kn"), below_by(work.k_n), "D7.2")
+    if work.characteristic <= 0:
+        raise InputError(
+            f"With V = {work.cov:.2f} and {n} tests, a normal law has no positive characteristic value. Use the "
+            "lognormal one."
+        )
+    if not is_known and n < _FEWEST_FOR_DESIGN:
+        work.reason = f"With an unknown scatter, table D2 gives a design value from {_FEWEST_FOR_DESIGN} tests on."
+    elif (direct := below_by(k_dn := annex_d.k_dn(n, is_known))) <= 0:
+        work.reason = f"With kd,n = {k_dn:.2f} a normal law gives no positive design value; a lognormal one does."
+    else:
+        work.k_dn, work.direct, work.direct_formula = k_dn, direct, formula.format("kd,n")
+    return work
+
+
+def _spread(values: Array, is_normal: bool, known_cov: float | None, work: _Working) -> float:
+    """VX, or for a lognormal law sy."""
+    symbol = "VX" if is_normal else "sy"
+
+    def of_cov(cov: float) -> float:
+        return cov if is_normal else float(log_std(cov))
+
+    if known_cov is not None:
+        work.cov = known_cov
+        work.warnings += compatibility.against_known_cov(np.log(values), known_cov)
+        return work.step(symbol, "known" if is_normal else f"√ln(1 + {known_cov:g}²)", of_cov(known_cov))
+    if is_normal:
+        spread = work.cov = work.step(symbol, "standard deviation over mX", values.std(ddof=1) / values.mean())
+    else:
+        spread = work.step(symbol, "standard deviation of ln x", np.log(values).std(ddof=1))
+        work.cov = float(annex_d.cov_of_log_variance(spread**2))
+    if work.cov >= (least := annex_d.LEAST_UNKNOWN_COV):
+        return spread
+    work.cov = least
+    work.assumptions.append(f"An unknown V counts as at least {least:.2f}. That rule {_UNCONFIRMED}.")
+    return work.step(symbol, f"at least {least:.2f}" if is_normal else f"for V = {least:.2f}", of_cov(least), "D7.1")
+
+
+def _by_prior_knowledge(values: Array, prior_cov: float) -> _Working:
+    n, work = len(values), _Working(cov=prior_cov, reason="D8.4 gives a characteristic value only.")
+    if n > _MOST_WITH_PRIOR:
+        raise InputError(f"D8.4 is for one to three tests, and there are {n}. Give --known-cov in its place.")
+    mean = work.step("re" if n == 1 else "rem", "the test" if n == 1 else "mean of the tests", values.mean())
+    if (apart := float(np.abs(values / mean - 1).max())) > _PRIOR_SPREAD + 1e-12:
+        raise InputError(
+            f"D8.4 needs each test within {_PRIOR_SPREAD:.0%} of their mean, but one is {apart:.1%} off. Make more "
+            "tests, or give --known-cov in its place."
+        )
+    if n > 1:
+        work.assumptions.append(f"Each test is within {_PRIOR_SPREAD:.0%} of the mean. That limit {_UNCONFIRMED}.")
+    work.assumptions.append(f"Vr = {prior_cov:g} is the largest scatter of many earlier tests on such members.")
+    formula = "0.9 exp(−2.31 Vr − Vr²/2)" if n == 1 else "exp(−2.0 Vr − Vr²/2)"
+    factor = work.step("ηk", formula, annex_d.prior_knowledge_factor(n, prior_cov), "D8.4")
+    work.characteristic = work.step("Xk", f"ηk {work.steps[0].symbol}", factor * mean, "D8.4")
+    return work
+
+
+def _design_value(work: _Working, gamma_m: float | None, eta: float) -> float | None:
+    if gamma_m is None and work.direct is None:
+        return None
+    work.step("ηd", "conversion to the structure", eta)
+    if gamma_m is not None:
+        work.step("γm", "given", gamma_m)
+        return work.step("Xd", "ηd Xk/γm", eta * work.characteristic / gamma_m, "D7.2")
+    assert work.direct is not None
+    work.step("kd,n", "for αR β = 3.04", work.k_dn, "table D2")
+    return work.step("Xd", f"ηd {work.direct_formula}", eta * work.direct, "D7.3")
+
+
+def _on_odd_values(values: Array) -> list[str]:
+    logs = np.log(values)
+    odd = values[compatibility.outliers(logs) | (np.abs(logs - np.median(logs)) > math.log(_FAR_OFF))]
+    listed = ", ".join(f"{value:g}" for value in odd[:6])
+    found = [f"Far from the other values, and kept: {listed}. Check for a slip."] if len(odd) else []
+    return found + (
+        ["All the values are the same. Check the column."] if len(values) > 2 and not np.ptp(values) else []
+    )
