@@ -13,7 +13,7 @@ from ..experiments.assessment import Assessment
 from ..models.model import Model
 from ..models.registry import find_model
 from ..notices import Remarks
-from ..slab.uncertainty.own_tests import READING_KEYS, SCREENING_KEYS, assess_file, fit_key
+from ..slab.uncertainty.own_tests import ASSESSING_KEYS, assess_file, fit_key
 from ..slab.uncertainty.sources import TEST_KEYS
 from .case import REAL_MODEL, SECTIONS, Case, left_behind, locate, real_model_after, with_inputs_of
 from .other_slabs import as_another_slab
@@ -200,7 +200,7 @@ def _with_fit(case: Case, rows: Rows) -> Case:
         return case
     if isinstance(fit, str):
         raise InputError(fit)
-    spent = dict.fromkeys(f"uncertainty.{key}" for key in (*SCREENING_KEYS, *READING_KEYS))
+    spent = dict.fromkeys(f"uncertainty.{key}" for key in ASSESSING_KEYS)
     return case.replace(spent, tests=fit)
 
 

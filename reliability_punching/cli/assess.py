@@ -50,6 +50,7 @@ def assess(
     """
     from ..experiments.assessment import assess_screened, read_tests
     from ..experiments.screening import Screening
+    from ..experiments.statistics import FitOptions
     from ..reporting.text.assessment_view import columns_blocks, findings_blocks
     from ..tables.reader import ReadOptions
     from ..tables.writer import TABLE_SUFFIXES, write_frame
@@ -64,12 +65,13 @@ def assess(
         check_output(plot, FIGURE_SUFFIXES, tables)
     load_plugins(plugins)
     screening = screening_of(options)
-    regression = screening.pop("regression", False)
+    regression, known = screening.pop("regression", False), screening.pop("known_v_delta", None)
+    fitting = FitOptions(regression, v_rt, gamma, seed, predictive, known)
     tests = read_tests(tables, listed(models), Screening(**screening), ReadOptions(**reading_of(options)))
     if not as_json:
         say(as_text(columns_blocks(tests.specimens)) + "\n")
     with progress_bar("Assessing") as progress:
-        result = assess_screened(tests, regression, v_rt, gamma, seed, predictive, progress)
+        result = assess_screened(tests, fitting, progress)
     if export:
         write_frame(export, result.per_specimen())
         tell(f"Wrote {export}.")

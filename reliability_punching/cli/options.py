@@ -66,18 +66,20 @@ SCREENING = together(
     repeated("--without-author", "without_authors", metavar="TEXT", help="Leave out tests whose author contains this."),
     repeated("--drop", metavar="KIND", help="Leave out duplicates, flexure or outliers."),
     click.option("--regression", is_flag=True, help="Let b depend on d, rho and fc."),
+    click.option("--known-v-delta", type=float, metavar="V", help="A Vδ that is known beforehand; the tests give b."),
 )
 
 
 def screening_of(options: dict[str, Any]) -> dict[str, Any]:
-    """The values of SCREENING that were given, as the keys of Screening, and `regression`."""
+    """The values of SCREENING that were given, as the keys of Screening, `regression` and `known_v_delta`."""
     ranges = {}
     for name, text in (named_value(item, "--range", "d=80:214") for item in options["ranges"]):
         if text.count(":") != 1:
             raise InputError(f"--range {name}={text} needs two ends, such as {name}=80:214. An end may be left empty.")
         ranges[name] = [finite_number(end, f"--range {name}") if end.strip() else None for end in text.split(":")]
     plain = ("screen", "failure_modes", "authors", "without_authors", "regression")
-    return given(ranges=ranges, drop=listed(options["drop"]), **{name: options[name] for name in plain})
+    known = {} if options["known_v_delta"] is None else {"known_v_delta": options["known_v_delta"]}
+    return given(ranges=ranges, drop=listed(options["drop"]), **{name: options[name] for name in plain}) | known
 
 
 def finite_number(text: str, where: str) -> float:

@@ -70,9 +70,9 @@ def _log_fractile(v_rt: Values, v_delta: Values, k_variables: Values, k_model: V
     return -(k_variables * log_std(v_rt) ** 2 + k_model * log_std(v_delta) ** 2) / q - q**2 / 2
 
 
-def fractile_factors(v_rt: Values, v_delta: Values, n: int | None) -> tuple[Values, Values]:
+def fractile_factors(v_rt: Values, v_delta: Values, n: int | None, is_known: bool = False) -> tuple[Values, Values]:
     """rk and rd as shares of b g(Xm)."""
-    k_models = (k_n(n), k_dn(n)) if are_few(n) else (None, None)
+    k_models = (k_n(n, is_known), k_dn(n, is_known)) if are_few(n) else (None, None)
     characteristic = np.exp(_log_fractile(v_rt, v_delta, K_CHARACTERISTIC, k_models[0]))
     return characteristic, np.exp(_log_fractile(v_rt, v_delta, K_DESIGN, k_models[1]))
 
@@ -83,17 +83,18 @@ def beta(margin: Values, v_r: Values) -> Values:
     return (np.log(margin) - q**2 / 2) / (ALPHA_R * q)
 
 
-def beta_with_allowance(margin: Values, v_rt: Values, v_delta: Values, n: int | None) -> Values:
+def beta_with_allowance(margin: Values, v_rt: Values, v_delta: Values, n: int | None, is_known: bool = False) -> Values:
     """The β at which rd equals Rd when few tests stand behind b and Vδ.
 
-    kd,n is tabled for β = 3.8 only. For another β it is the t-fractile whose normal equivalent is scaled by β/3.8.
+    kd,n is tabled for β = 3.8 only. For another β it is the fractile whose normal equivalent is scaled by β/3.8.
     """
     plain = beta(margin, np.hypot(v_rt, v_delta))
     if not are_few(n):
         return plain
 
     def excess(trial: Array) -> Values:
-        k_model = student_of_normal(n - 1, trial * _Z_999 * ALPHA_R / K_DESIGN) * math.sqrt(1 + 1 / n)
+        z = trial * _Z_999 * ALPHA_R / K_DESIGN
+        k_model = (z if is_known else student_of_normal(n - 1, z)) * math.sqrt(1 + 1 / n)
         return np.arcsinh(_log_fractile(v_rt, v_delta, ALPHA_R * trial, k_model) + np.log(margin))
 
     reach = LARGEST_Z * K_DESIGN / (_Z_999 * ALPHA_R)

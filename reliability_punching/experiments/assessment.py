@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Array, is_number
+from ..arrays import Array
 from ..errors import InputError
 from ..models.model import Model
 from ..models.quantities import LAYOUT, QUANTITIES
@@ -21,7 +21,7 @@ from .predictions import Predictions, given_pairs, missing_columns, predict
 from .reading import load_all
 from .screening import Screening, apply_screening, duplicates
 from .specimens import Assumption, Specimens
-from .statistics import FEWEST_TESTS, FitOptions, ModelFit, fit
+from .statistics import FitOptions, ModelFit, fit
 
 if TYPE_CHECKING:
     from .pooling import SharedTest
@@ -59,6 +59,7 @@ class Assessment(Record):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     v_rt: float
+    known_v_delta: float | None
     seed: int
     specimens: Specimens = field(metadata=NOT_IN_JSON, repr=False, compare=False)
     of_pooled: "Assessment | str | None" = field(default=None, metadata=NOT_IN_JSON, repr=False, compare=False)
@@ -118,15 +119,18 @@ def assess(
     gamma: float | None = None,
     seed: int = 0,
     predictive: bool = False,
+    known_v_delta: float | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Assessment:
     """Assess `models` on a file or a DataFrame of tests, or a list of them; by default, every model that they serve.
 
     `v_rt` is the scatter of the basic variables that rk, rd and γM allow for. `gamma` replaces each model's partial
     factor in the count of unsafe predictions. `predictive` adds the laws of δ with their scores on left-out series.
+    `known_v_delta` is a Vδ that is known beforehand; the tests then give b alone, and one test is enough.
     """
+    options = FitOptions(regression, v_rt, gamma, seed, predictive, known_v_delta)
     screened = read_tests(tests, models, screening or Screening(), reading or ReadOptions())
-    return assess_screened(screened, regression, v_rt, gamma, seed, predictive, progress)
+    return assess_screened(screened, options, progress)
 
 
 def read_tests(
@@ -158,44 +162,39 @@ def read_tests(
 
 
 def assess_screened(
-    tests: ScreenedTests,
-    regression: bool,
-    v_rt: float,
-    gamma: float | None,
-    seed: int,
-    predictive: bool,
-    progress: Callable[[int, int], None] | None,
+    tests: ScreenedTests, options: FitOptions, progress: Callable[[int, int], None] | None
 ) -> Assessment:
-    if not (is_number(v_rt) and 0 <= v_rt <= 1) or not (gamma is None or (is_number(gamma) and 0.5 <= gamma <= 5)):
-        raise InputError("v_rt must be a fraction from 0 to 1, and gamma a factor from 0.5 to 5.")
     specimens, asked, screening = tests.specimens, tests.asked, tests.screening
     candidates = asked or list(catalogue().values())
     notes, warnings = list(specimens.table.notes), list(specimens.table.warnings)
     if specimens.holds_pairs:
-        jobs = {GIVEN: (given_pairs(specimens), gamma or 1.5)}
+        jobs = {GIVEN: given_pairs(specimens)}
     else:
         able = asked or [model for model in candidates if not missing_columns(model, specimens)] or candidates[:1]
-        jobs = {model.id: (predict(model, specimens), gamma or model.partial_factor) for model in able}
+        jobs = {model.id: predict(model, specimens) for model in able}
         warnings += [model.status_warning for model in able if model.status_warning]
         if unable := [f"{m.id} ({', '.join(missing_columns(m, specimens))})" for m in candidates if m not in able]:
             notes.append(f"Not assessed, for want of columns: {'; '.join(unable)}.")
     fits: dict[str, ModelFit] = {}
-    for done, (name, (predictions, factor)) in enumerate(jobs.items()):
+    for done, (name, predictions) in enumerate(jobs.items()):
         if progress:
             progress(done, len(jobs))
         positions = _usable(specimens, predictions, "outliers" in screening.drop)
-        if len(positions) >= FEWEST_TESTS:
+        if len(positions) >= options.fewest_tests:
             warnings += _check_median(name, predictions, positions, specimens)
-            fits[name] = fit(specimens, predictions, positions, FitOptions(factor, v_rt, regression, seed))
-            if predictive:
+            fits[name] = fit(specimens, predictions, positions, options)
+            if options.known_v_delta is not None:
+                logs = np.log(fits[name].points.measured / fits[name].points.predicted)
+                warnings += compatibility.against_known_cov(logs, options.known_v_delta)
+            if options.predictive:
                 fits[name] = fits[name].with_predictive()
                 notes += fits[name].points.fits().notes
         elif asked or (not fits and name == list(jobs)[-1]):
-            raise _too_few(name, len(positions), specimens, predictions)
+            raise _too_few(name, len(positions), options.fewest_tests, specimens, predictions)
         else:
             notes.append(f"Not assessed, for want of usable tests: {name}.")
     return Assessment(
-        models=dict(sorted(fits.items(), key=lambda item: item[1].v_delta)),
+        models=dict(sorted(fits.items(), key=lambda item: item[1].v_delta_of_tests or 0.0)),
         source=specimens.table.source,
         format=specimens.table.format,
         credit=specimens.credit,
@@ -204,12 +203,13 @@ def assess_screened(
         unused_columns=tuple(specimens.table.unused_headers),
         screening=tuple(specimens.screening),
         shared_tests=tests.shared,
-        excluded=_exclusions(specimens, {name: jobs[name][0] for name in fits}),
+        excluded=_exclusions(specimens, {name: jobs[name] for name in fits}),
         assumptions=tuple(specimens.assumptions),
         notes=tuple(dict.fromkeys(notes)),
         warnings=(*dict.fromkeys(warnings), *_warnings(specimens, fits)),
-        v_rt=v_rt,
-        seed=seed,
+        v_rt=options.v_rt,
+        known_v_delta=options.known_v_delta,
+        seed=options.seed,
         specimens=specimens,
     )
 
@@ -246,7 +246,7 @@ def _check_median(name: str, predictions: Predictions, positions: Array, tests: 
     )
 
 
-def _too_few(name: str, count: int, tests: Specimens, predictions: Predictions) -> InputError:
+def _too_few(name: str, count: int, needed: int, tests: Specimens, predictions: Predictions) -> InputError:
     rows: dict[str, list[int]] = {}
     for position, reason in sorted((tests.reasons | predictions.reasons).items()):
         rows.setdefault(reason, []).append(tests.table.rows[position])
@@ -254,9 +254,10 @@ def _too_few(name: str, count: int, tests: Specimens, predictions: Predictions) 
     why = "".join(f" Left out, {row_list(numbers, 4)}: {reason.rstrip('.')}." for reason, numbers in commonest)
     if tests.has_some_out_of_scope:
         why += ' A column that does not mean that can be left out with --column "ignore=HEADER".'
-    return InputError(
-        f"Only {count} of {tests.count} tests can be used for {name}; at least {FEWEST_TESTS} are needed.{why}"
-    )
+    if count:
+        why += " Fewer serve with --known-v-delta, or in `punching fractile --prior-cov`."
+    needs = "at least one is" if needed == 1 else f"at least {needed} are"
+    return InputError(f"Only {count} of {tests.count} tests can be used for {name}; {needs} needed.{why}")
 
 
 def _exclusions(tests: Specimens, predictions: Mapping[str, Predictions]) -> tuple[Exclusion, ...]:
@@ -282,7 +283,7 @@ def _warnings(tests: Specimens, fits: Mapping[str, ModelFit]) -> list[str]:
     )
     if unusable:
         found.append(f"Some cells could not be read: {row_list([tests.table.rows[i] for i in sorted(unusable)])}.")
-    if any(not item.by_series for item in fits.values()):
+    if any(item.replicates and not item.by_series for item in fits.values()):
         found.append("With fewer than 5 named series, intervals treat the tests as independent and may be too narrow.")
     if any(len(item.modes) > 1 for item in fits.values()):
         found.append(

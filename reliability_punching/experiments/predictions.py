@@ -22,6 +22,8 @@ class Predictions:
     modes: Array
     reasons: dict[int, str]
     """Why a test that the screening kept is of no use to this model, by position."""
+    partial_factor: float = 1.5
+    """For the count of unsafe predictions."""
 
 
 def missing_columns(model: Model, tests: Specimens) -> list[str]:
@@ -132,7 +134,7 @@ def predict(model: Model, tests: Specimens) -> Predictions:
         kind = OPENINGS if opened[first] else LINKS if reinforced[first] and model.is_pooled else governing(resistances)
         predicted[positions], modes[positions] = least(resistances) / 1000, kind
     reasons |= dict.fromkeys(np.flatnonzero(usable & ~(predicted > 0)).tolist(), "the model gives no resistance")
-    return Predictions(tests.columns["V"], predicted, modes, reasons)
+    return Predictions(tests.columns["V"], predicted, modes, reasons, model.partial_factor)
 
 
 def _kinds(tests: Specimens, reinforced: Array) -> list[str]:

@@ -9,7 +9,11 @@ from ..engine.normal import Z_95
 from ..engine.student import student
 from .annex_d import cov_of_log_variance
 
+FEWEST_TESTS = 3
+"""For a scatter that is not known beforehand."""
 FEWEST_SERIES = 5
+FEWEST_FOR_INTERVALS = 6
+"""Of fewer tests, too many replicates hold one test only."""
 _REPLICATES = 1000
 
 
@@ -44,7 +48,11 @@ def series_labels(authors: Array) -> tuple[Array, bool]:
     return labels, True
 
 
-def bootstrap(measured: Array, predicted: Array, series: Array, seed: int) -> Replicates:
+def bootstrap(
+    measured: Array, predicted: Array, series: Array, seed: int, known_v_delta: float | None
+) -> Replicates | None:
+    if len(measured) < FEWEST_FOR_INTERVALS:
+        return None
     logs = np.log(measured / predicted)
     logs -= logs.mean()
     terms = (measured * predicted, predicted**2, np.ones(len(logs)), logs, logs**2)
@@ -56,4 +64,5 @@ def bootstrap(measured: Array, predicted: Array, series: Array, seed: int) -> Re
     products, squares, n, first, second = sums.T
     # A replicate that drew one test only has no scatter; the floor keeps its logarithm finite.
     variance = np.maximum((second - first**2 / n) / (n - 1), 1e-4 * np.var(logs))
-    return Replicates(products / squares, np.asarray(cov_of_log_variance(variance)), count)
+    v_delta = cov_of_log_variance(variance) if known_v_delta is None else np.full(_REPLICATES, known_v_delta)
+    return Replicates(products / squares, np.asarray(v_delta), count)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, is_number
 from ..errors import InputError
 from ..records import NOT_IN_JSON
 from . import annex_d, compatibility
@@ -15,19 +15,35 @@ from .predictive.fits import Fits
 from .predictive.fitting import fit_laws
 from .predictive.law import CENTRE, CHALLENGERS, KINDS, Law, Score
 from .regression import Regression, regress
-from .resampling import Replicates, bootstrap, series_labels
+from .resampling import FEWEST_TESTS, Replicates, bootstrap, series_labels
 from .specimens import Specimens
 
-FEWEST_TESTS = 3
 _TREND_VARIABLES: tuple[str, ...] = ("d", "fc", "rho", "t")
 
 
 @dataclass(frozen=True)
 class FitOptions:
-    gamma: float
-    v_rt: float
-    regression: bool
-    seed: int
+    """The arguments of `assess` that bear on the statistics."""
+
+    regression: bool = False
+    v_rt: float = 0.0
+    gamma: float | None = None
+    seed: int = 0
+    predictive: bool = False
+    known_v_delta: float | None = None
+
+    def __post_init__(self) -> None:
+        is_factor = self.gamma is None or (is_number(self.gamma) and 0.5 <= self.gamma <= 5)
+        if not (is_number(self.v_rt) and 0 <= self.v_rt <= 1 and is_factor):
+            raise InputError("v_rt must be a fraction from 0 to 1, and gamma a factor from 0.5 to 5.")
+        annex_d.check_cov("known_v_delta", self.known_v_delta)
+        if self.known_v_delta is not None and (self.regression or self.predictive):
+            other = "regression" if self.regression else "predictive δ"
+            raise InputError(f"The {other} finds its own scatter, so it cannot take a known Vδ. Leave out one of them.")
+
+    @property
+    def fewest_tests(self) -> int:
+        return FEWEST_TESTS if self.known_v_delta is None else 1
 
 
 @dataclass(frozen=True)
@@ -58,6 +74,8 @@ class ModelFit:
     n: int
     b: float
     v_delta: float
+    v_delta_of_tests: float | None
+    """It differs from `v_delta` where that is known beforehand. None for one test."""
     min: float
     mean: float
     max: float
@@ -75,8 +93,9 @@ class ModelFit:
     gamma_m: float
     series: int
     by_series: bool
-    b_interval: tuple[float, float]
-    v_delta_interval: tuple[float, float]
+    b_interval: tuple[float, float] | None
+    """95 %. None with fewer than six tests."""
+    v_delta_interval: tuple[float, float] | None
     ranges: Mapping[str, tuple[float, float]]
     trends: Mapping[str, Trend]
     subsets: tuple[Subset, ...]
@@ -93,7 +112,7 @@ class ModelFit:
     challengers: Mapping[str, Law] | None = None
     series_effects: Mapping[str, float] | None = None
     points: FittedTests = field(metadata=NOT_IN_JSON, repr=False, compare=False)
-    replicates: Replicates = field(metadata=NOT_IN_JSON, repr=False, compare=False)
+    replicates: Replicates | None = field(metadata=NOT_IN_JSON, repr=False, compare=False)
 
     def of_mode(self, mode: str) -> "ModelFit | None":
         return self if list(self.mode_counts) == [mode] else self.modes.get(mode)
@@ -122,12 +141,13 @@ def fit(tests: Specimens, predictions: Predictions, positions: Array, options: F
         predictions.modes[positions],
     )
     ratios, n = measured / predicted, len(positions)
-    logs = np.log(ratios)
-    if np.ptp(logs) < 1e-12:
+    logs, known, gamma = np.log(ratios), options.known_v_delta, options.gamma or predictions.partial_factor
+    if n > 1 and np.ptp(logs) < 1e-12:
         raise InputError(
             "Every test has the same ratio to its prediction, so there is no scatter to assess. Check the columns."
         )
-    b, v_delta = annex_d.slope(measured, predicted), annex_d.scatter(ratios)
+    b, v_delta = annex_d.slope(measured, predicted), known or annex_d.scatter(ratios)
+    std, is_known = float(ratios.std(ddof=1)) if n > 1 else np.nan, known is not None
     variables = {name: tests.columns[name][positions] for name in _TREND_VARIABLES if name in tests.columns}
     variables = {name: values for name, values in variables.items() if np.isfinite(values).any()}
     ranges = {name: (float(np.nanmin(values)), float(np.nanmax(values))) for name, values in variables.items()}
@@ -135,33 +155,34 @@ def fit(tests: Specimens, predictions: Predictions, positions: Array, options: F
         variables["lc/d"] = tests.columns["lc"][positions] / variables["d"]
     authors = tests.text("author")[positions]
     series, by_series = series_labels(authors)
-    replicates = bootstrap(measured, predicted, series, options.seed)
-    rk, rd = (b * float(factor) for factor in annex_d.fractile_factors(options.v_rt, v_delta, n))
+    replicates = bootstrap(measured, predicted, series, options.seed, known)
+    rk, rd = (b * float(factor) for factor in annex_d.fractile_factors(options.v_rt, v_delta, n, is_known))
     counts = {str(mode): int(np.sum(modes == mode)) for mode in sorted(set(modes))}
-    several = [mode for mode, count in counts.items() if FEWEST_TESTS <= count < n]
+    several = [mode for mode, count in counts.items() if options.fewest_tests <= count < n]
     return ModelFit(
         n=n,
         b=b,
         v_delta=v_delta,
+        v_delta_of_tests=annex_d.scatter(ratios) if n > 1 else None,
         min=float(ratios.min()),
         mean=float(ratios.mean()),
         max=float(ratios.max()),
-        std=float(ratios.std(ddof=1)),
-        cov=float(ratios.std(ddof=1) / ratios.mean()),
+        std=std,
+        cov=float(std / ratios.mean()),
         mean_delta=float(ratios.mean() / b),
         r=float(np.corrcoef(measured, predicted)[0, 1]) if np.ptp(measured) and np.ptp(predicted) else None,
         unsafe_share=float(np.mean(ratios < 1)),
-        gamma=options.gamma,
-        unsafe_share_factored=float(np.mean(ratios < 1 / options.gamma)),
-        k_n=annex_d.k_n(n),
-        k_dn=annex_d.k_dn(n),
+        gamma=gamma,
+        unsafe_share_factored=float(np.mean(ratios < 1 / gamma)),
+        k_n=annex_d.k_n(n, is_known),
+        k_dn=annex_d.k_dn(n, is_known),
         rk=rk,
         rd=rd,
         gamma_m=rk / rd if rd > 0 else np.inf,
-        series=replicates.series,
+        series=int(series.max()) + 1,
         by_series=by_series,
-        b_interval=replicates.interval(b, replicates.b),
-        v_delta_interval=replicates.interval(v_delta, replicates.v_delta),
+        b_interval=replicates.interval(b, replicates.b) if replicates else None,
+        v_delta_interval=replicates.interval(v_delta, replicates.v_delta) if replicates and not is_known else None,
         ranges=ranges,
         trends={
             name: found for name, values in variables.items() if (found := compatibility.trend(logs, values, series))

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array, ByRow, Values
 from ..experiments import annex_d
 from ..slab.limit_state import LimitState
+from ..slab.uncertainty.mode import ModeUncertainty
 
 _STEP = 0.02
 """In standard deviations."""
@@ -34,9 +35,11 @@ class ClosedForm(ByRow):
         with np.errstate(all="ignore"):
             return annex_d.beta(self.margin, self.v_r)
 
-    def beta_with_allowance(self, n: int | None) -> Values:
+    def beta_with_allowance(self, uncertainty: ModeUncertainty) -> Values:
         with np.errstate(all="ignore"):
-            return annex_d.beta_with_allowance(self.margin, self.v_rt, self.v_delta, n)
+            return annex_d.beta_with_allowance(
+                self.margin, self.v_rt, self.v_delta, uncertainty.n, uncertainty.is_known
+            )
 
 
 def closed_form(state: LimitState) -> dict[str, ClosedForm]:

@@ -52,10 +52,9 @@ def interval_from_tests(slabs: Slabs, found: Estimates) -> tuple[Array, Array] |
 
 
 def bootstrap_half_width(form: ClosedForm, uncertainty: ModeUncertainty) -> Values:
-    """Half the 95 % interval of Annex D's β, to first order in the replicates of ln b and Vδ. NaN without a fit."""
-    if uncertainty.fit is None:
+    """Half the 95 % interval of Annex D's β, to first order in the replicates of ln b and Vδ. NaN without any."""
+    if uncertainty.fit is None or (replicates := uncertainty.fit.replicates) is None:
         return np.nan
-    replicates = uncertainty.fit.replicates
     with np.errstate(all="ignore"):
         by_b = (annex_d.beta(form.margin * math.exp(_STEP), form.v_r) - form.beta) / _STEP
         by_v = (annex_d.beta(form.margin, np.hypot(form.v_rt, form.v_delta + _STEP)) - form.beta) / _STEP

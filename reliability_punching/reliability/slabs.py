@@ -45,10 +45,11 @@ class Slabs(Subject):
         return for_each(least({mode: form.beta for mode, form in self.closed_forms.items()}), self.count)
 
     def allowance(self) -> Array | None:
-        counts = {
-            mode: item.n for mode, item in self.situation.slab.uncertainty.modes.items() if mode in self.state.bias
+        betas = {
+            mode: self.closed_forms[mode].beta_with_allowance(item)
+            for mode, item in self.situation.slab.uncertainty.modes.items()
+            if mode in self.state.bias and are_few(item.n)
         }
-        betas = {mode: self.closed_forms[mode].beta_with_allowance(n) for mode, n in counts.items() if are_few(n)}
         return for_each(least(betas), self.count) if betas else None
 
     def obstacles(self) -> Array:

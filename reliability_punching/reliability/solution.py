@@ -220,10 +220,10 @@ class Solution:
 def _annex_d_result(mode: str, form: ClosedForm, situation: Situation) -> AnnexD:
     uncertainty, delta = situation.slab.uncertainty.modes[mode], situation.limit_state.delta_names[mode]
     beta, n = float(form.beta), uncertainty.n
-    allowance = float(form.beta_with_allowance(n)) if annex_d.are_few(n) else None
+    allowance = float(form.beta_with_allowance(uncertainty)) if annex_d.are_few(n) else None
     half = float(bootstrap_half_width(form, uncertainty))
     interval = (beta - half, beta + half) if np.isfinite(half) else None
-    rk, rd = annex_d.fractile_factors(form.v_rt, form.v_delta, n)
+    rk, rd = annex_d.fractile_factors(form.v_rt, form.v_delta, n, uncertainty.is_known)
     return AnnexD(
         mode=mode,
         beta=beta,

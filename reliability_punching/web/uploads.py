@@ -16,6 +16,7 @@ from ..cases.case import Case
 from ..errors import InputError, unknown
 from ..experiments.assessment import assess_screened, read_tests
 from ..experiments.screening import Screening
+from ..experiments.statistics import FitOptions
 from ..files import only_reading
 from ..models.registry import find_model
 from ..reporting.document import Block, Figure, Paragraph, section
@@ -73,7 +74,7 @@ def _tests(path: Path, models: list[str], predictive: bool, reading: ReadOptions
     tests = read_tests(path, models, Screening(), reading)
     if not is_confirmed:
         return panels(reading=assessment_view.columns_blocks(tests.specimens))
-    result = assess_screened(tests, False, 0.0, None, 0, predictive, None)
+    result = assess_screened(tests, FitOptions(predictive=predictive), None)
     figure = inline_svg(plots.tests_against_model(result, ax=new_axes()), "tests")
     return panels(
         outcome=[

@@ -203,3 +203,32 @@ def test_exports_keep_users_text_as_text(punching):
         eurocode(*(frame[name] for name in ("fc", "d", "lc", "rho")))[used].tolist()
     )
     assert exported["excluded"].notna().tolist() == (~used).tolist()
+
+
+def test_a_known_v_delta_serves_from_one_test_on(slab, tmp_path):
+    """By (D.17) and (D.21) by hand, with kn = 2.31 and kd,n = 4.36 of one test."""
+    one = pd.DataFrame({"re": [120.0], "rt": [100.0]})
+    with pytest.raises(rp.InputError, match="--known-v-delta"):
+        rp.assess(one)
+    fit, q = rp.assess(one, known_v_delta=0.1).models["table"], math.sqrt(math.log(1.01))
+    assert (fit.rk, fit.rd) == approx([1.2 * math.exp(-k * q - q**2 / 2) for k in (2.31, 4.36)], rel=0.002)
+    assert (fit.v_delta, fit.v_delta_of_tests, fit.b_interval) == (0.1, None, None)
+
+    synthetic(0, series=2, per_series=1).to_csv(tmp_path / "two.csv", index=False)
+    case = slab.replace(tests=tmp_path / "two.csv", known_v_delta=0.12)
+    result = rp.analyse(case)
+    fit = rp.assess(tmp_path / "two.csv", slab.model, known_v_delta=0.12, v_rt=result.annex_d.v_rt).models[slab.model]
+    assert result.annex_d.rd_kn == approx(fit.rd * result.mean_resistance_kn)
+    # Where Rd is that rd, the allowance must give the β for which rd stands.
+    at_rd = case.replace(gamma_c=1.5 * result.design_resistance_kn / result.annex_d.rd_kn)
+    assert rp.sweep(at_rd, rp.grid(d=[200]), ["annex_d"])["beta_annex_d_allowance"][0] == approx(3.8, abs=1e-3)
+
+
+def test_a_known_v_delta_that_the_tests_contradict_is_doubted():
+    assert any("more than chance" in text for text in rp.assess(synthetic(0), MODEL, known_v_delta=0.08).warnings)
+
+
+def test_very_few_tests_have_no_interval(punching):
+    pd.DataFrame({"re": [110, 130, 118], "rt": 100}).to_csv("three.csv", index=False)
+    assert "too few tests" in punching("assess", "three.csv", "--plot", "three.png").out
+    assert punching("assess", "three.csv", "--json").json["models"]["table"]["v_delta_interval"] is None

@@ -30,7 +30,7 @@ RICH_MODELS = ("en1992-2004", "aci318-19", "en1992-2004", "mc2010", "sp63", "en1
 USERS_MODEL = "users-model"
 LOAD_FACTORS = ("combination", "gamma_g", "gamma_q", "xi", "k_f", "category", "psi0")
 NOT_DRAWN = {
-    "uncertainty": [key for key in TEST_KEYS if key not in ("regression", "ranges")],
+    "uncertainty": [key for key in TEST_KEYS if key not in ("regression", "ranges", "known_v_delta")],
     "evidence": ["columns"],
     "building": ["sheet"],
     "analysis": ["max_samples", "max_form_calls", "max_check_calls", "check"],
@@ -47,7 +47,7 @@ OWN_KEYS = {
     f"intermittent renewal reference_period q_period self_weight_share {' '.join(LOAD_FACTORS)}",
     "variables": "preset age_days",
     "uncertainty": "model b v_delta n method between_series fit crushing within outside source mode_correlation tests "
-    "regression ranges",
+    "regression ranges known_v_delta",
     "evidence": "cores length_to_diameter prior depths depth_error bar_loss depth_loss proof_load proof_imposed "
     "years_survived past_Qk remaining_life",
     "analysis": "seed reliability_class target target_beta target_cov tolerance",
@@ -365,6 +365,8 @@ def _own_uncertainty(dice, model, drawn):
         return dice.one_of(({}, figures))
     predictive = {"method": "predictive"} | dice.one_of(({}, {}, {"between_series": False}, {"fit": "student"}))
     tests = {"tests": table_of_tests()} | dice.some(0.3, regression=True, ranges={"d": [110, 260]})
+    if "regression" not in tests and drawn.seed % 3 == 0:
+        tests["known_v_delta"] = 0.16
     takes_tests = model.id in ("en1992-2004", "aci318-19", "pooled")
     sources = [{}] * 6 + [figures, predictive, {"source": dice.one_of(("siburg", "aci445"))}]
     return dice.one_of([*sources, tests] if takes_tests else sources)

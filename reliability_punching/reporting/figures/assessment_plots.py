@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
+from ...engine.variables import log_std
 from ...errors import AnalysisError, unknown
 from ...experiments.assessment import GIVEN, Assessment
 from ...experiments.statistics import ModelFit
@@ -68,7 +69,7 @@ def ratio_histogram(assessment: Assessment, model: str | None = None, ax: Axes |
         ec="white",
         label=f"{fit.n} tests",
     )
-    x, sigma = np.linspace(0.75 * fit.min, 1.15 * fit.max, 300), np.log(ratios).std(ddof=1)
+    x, sigma = np.linspace(0.75 * fit.min, 1.15 * fit.max, 300), log_std(fit.v_delta)
     centres = {"fitted lognormal": np.log(ratios).mean(), "Annex D: b·δ": np.log(fit.b) - sigma**2 / 2}
     for (label, centre), colour, line in zip(centres.items(), (BLACK, VERMILION), ("-", "--"), strict=True):
         ax.plot(
@@ -89,7 +90,7 @@ def probability_plot(assessment: Assessment, model: str | None = None, ax: Axes 
     ax, ratios = styled(ax, FRACTILE_LABEL, _RATIO), np.sort(fit.points.measured / fit.points.predicted)
     z = plotting_positions(fit.n)
     ax.scatter(z, ratios, 12, BLUE, linewidths=0, label=f"{fit.n} tests")
-    ax.plot(z, np.exp(np.log(ratios).mean() + np.log(ratios).std(ddof=1) * z), color=BLACK, label="fitted lognormal")
+    ax.plot(z, np.exp(np.log(ratios).mean() + log_std(fit.v_delta) * z), color=BLACK, label="fitted lognormal")
     log_axes(ax, "y", ratios)
     ax.set_title(literal(name), loc="left")
     ax.legend(frameon=False)

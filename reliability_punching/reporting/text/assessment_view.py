@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ...experiments.assessment import Assessment
+from ...experiments.resampling import FEWEST_FOR_INTERVALS
 from ...experiments.specimens import Specimens
 from ...experiments.statistics import ModelFit
 from ...tables.table import Reading, row_list
@@ -11,6 +12,7 @@ from ..document import Block, Bullets, Heading, Paragraph, TableBlock, interval,
 from .laws_view import law_blocks, scores_blocks
 
 _MOST_MODELS_IN_DETAIL = 2
+_TOO_FEW = "too few tests"
 _MOST_REASONS, _MOST_DISAGREEMENTS = 25, 12
 
 
@@ -62,8 +64,8 @@ def statistics_blocks(result: Assessment) -> list[Block]:
     design = [
         [
             name,
-            interval(fit.b_interval, ".3f"),
-            interval(fit.v_delta_interval, ".3f"),
+            interval(fit.b_interval, ".3f") or _TOO_FEW,
+            "known" if result.known_v_delta else interval(fit.v_delta_interval, ".3f") or _TOO_FEW,
             number(fit.unsafe_share, ".1%"),
             f"{fit.unsafe_share_factored:.1%} (γ {fit.gamma:.2f})",
             *map(number, (fit.k_n, fit.k_dn, fit.rk, fit.rd)),
@@ -109,6 +111,10 @@ def compatibility_blocks(name: str, fit: ModelFit, verbose: bool = True) -> list
         ]
         blocks.append(TableBlock(["Subset (mm, MPa)", "n", "mean", "b", "Vδ"], rows))
     remarks = [f"Intervals and trends resample {fit.series} {'test series' if fit.by_series else 'single tests'}."]
+    if fit.b_interval is None:
+        remarks = [
+            f"Fewer than {FEWEST_FOR_INTERVALS} tests give no interval and no trend. kn and kd,n allow for that."
+        ]
     if test := fit.lognormality:
         remarks.append(
             f"A lognormal lower tail is {'REJECTED' if test.rejected else 'not rejected'} (p = {test.p_value:.3f}). "

@@ -29,6 +29,8 @@ class ModeUncertainty:
     """The fit whose sampling error is that of b and Vδ, if they come straight from tests."""
     trend: Mapping[str, float] = field(default_factory=dict, metadata=NOT_IN_JSON)
     """The power of each input in b, where a regression gives one. `b` is then that at the mean values."""
+    is_known: bool = field(default=False, metadata=NOT_IN_JSON)
+    """Whether Vδ is known beforehand, so that only b rests on the `n` tests."""
 
 
 def files_of_tests(table: Mapping[str, Any]) -> list[Path]:

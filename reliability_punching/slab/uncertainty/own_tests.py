@@ -25,11 +25,13 @@ from ...tables.table import row_list
 from .mode import ModeUncertainty, files_of_tests
 
 SCREENING_KEYS, READING_KEYS = ([item.name for item in fields(options)] for options in (Screening, ReadOptions))
+ASSESSING_KEYS = (*SCREENING_KEYS, *READING_KEYS, "known_v_delta")
+"""A finished assessment has used them."""
 
 
 def fit_key(table: Mapping[str, Any], model: Model) -> tuple[str, str, str]:
     """What the assessment of a file of tests depends on, beside the file's content."""
-    keys = (*SCREENING_KEYS, *READING_KEYS, "regression")
+    keys = (*ASSESSING_KEYS, "regression")
     settings = json.dumps({key: table[key] for key in keys if key in table}, default=float)
     return str(table["tests"]), model.id, settings
 
@@ -44,7 +46,7 @@ def assessment_of(table: Mapping[str, Any], model: Model, remarks: Remarks) -> A
     tests = table["tests"]
     if not isinstance(tests, Assessment):
         tests = assess_file(table, model)
-    elif stray := [key for key in (*SCREENING_KEYS, *READING_KEYS) if key in table]:
+    elif stray := [key for key in ASSESSING_KEYS if key in table]:
         raise InputError(f"uncertainty.{stray[0]} cannot change a finished assessment. Pass it to rp.assess.")
     if model.id not in tests.models:
         held = "its own predictions" if GIVEN in tests.models else ", ".join(tests.models)
@@ -77,12 +79,13 @@ def _assess_once(paths: tuple[Path, ...], content: object, model: Model, setting
         screening=Screening(**{key: settings[key] for key in SCREENING_KEYS if key in settings}),
         reading=ReadOptions(**{key: settings[key] for key in READING_KEYS if key in settings}),
         regression=settings.get("regression", False),
+        known_v_delta=settings.pop("known_v_delta", None),
     )
     if model.is_pooled or model.mode != POOLED.mode:
         return found
     # The pooled model reads more columns, and what is wrong with those must not stop the case's own model.
     try:
-        return replace(found, of_pooled=_assess_once(paths, content, POOLED, settings_json))
+        return replace(found, of_pooled=_assess_once(paths, content, POOLED, json.dumps(settings)))
     except InputError as error:
         return replace(found, of_pooled=str(error).partition(", which")[0])
 
@@ -130,7 +133,11 @@ def from_tests(
         return None
     credit = assessment.screened_source
     if not table.get("regression"):
-        return ModeUncertainty(fit.b, fit.v_delta, fit.n, "tests", credit, ranges=fit.ranges, fit=fit)
+        is_known = assessment.known_v_delta is not None
+        credit += "; Vδ is known beforehand" if is_known else ""
+        return ModeUncertainty(
+            fit.b, fit.v_delta, fit.n, "tests", credit, ranges=fit.ranges, fit=fit, is_known=is_known
+        )
     if fit.regression is None:
         raise InputError("uncertainty.regression needs an assessment made with regression=True.")
     remarks.warn(

@@ -12,6 +12,7 @@ from ...experiments.annex_d import cov_of_log_variance
 from ...experiments.predictive.fits import Fits
 from ...experiments.predictive.law import WITH_SERIES, Law
 from ...experiments.predictive.storage import shipped_fits
+from ...experiments.resampling import FEWEST_TESTS
 from ...models.model import Model
 from .mode import ModeUncertainty
 
@@ -63,6 +64,8 @@ def find_prediction(
     if tests is not None:
         if (fit := tests.models[model.id].of_mode(mode)) is None:
             return "There is no predictive δ: too few of the tests are of plain slabs."
+        if fit.n < FEWEST_TESTS:
+            return f"There is no predictive δ: it needs {FEWEST_TESTS} tests or more."
         source, fits, credit = "tests", fit.points.fits(tuple(slab)), tests.screened_source
     else:
         source = "aci445" if table.get("source") == "aci445" else "siburg"

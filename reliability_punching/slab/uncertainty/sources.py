@@ -31,7 +31,7 @@ _OF_TESTS = (
     {"screen": TEXT, "ranges": TABLE}
     | dict.fromkeys(("failure_modes", "authors", "without_authors", "drop"), WORDS)
     | {"columns": TABLE, "values": TABLE, "sheet": TEXT, "encoding": TEXT, "decimal": (".", ",")}
-    | {"regression": FLAG}
+    | {"regression": FLAG, "known_v_delta": Quantity("CoV of the model's error, known beforehand", "fraction", 1e-3, 1)}
 )
 TEST_KEYS = tuple(_OF_TESTS)
 """They say how a table of tests is read, screened and fitted."""
@@ -51,9 +51,9 @@ SECTION = TableSpec(
         "tests": Typed((str, os.PathLike, Record, list, tuple), "a file name, or a list of them"),
     }
     | _OF_TESTS,
-    alternatives=((("source",), ("tests",)),),
+    alternatives=((("source",), ("tests",)), (("v_delta",), ("known_v_delta",))),
     # The figures describe one model's mean form, and mean nothing for another model.
-    carries_over=lambda key, model: key not in (*_STATISTICS, *REINFORCED_MODES),
+    carries_over=lambda key, model: key not in (*_STATISTICS, *REINFORCED_MODES, "known_v_delta"),
     is_column=lambda key, model: key in ("b", "v_delta"),
 )
 
@@ -72,8 +72,15 @@ class Uncertainty:
 
 def method_of(table: Mapping[str, Any], model: Model) -> str:
     """The pooled model comes with its predictive δ, unless the case asks for figures of Annex D's kind."""
-    has_figures = bool(set(_STATISTICS) & set(table)) or table.get("regression") or table.get("source") == "published"
-    return table.get("method", "predictive" if model.is_pooled and not has_figures else "annex_d")
+    return table.get("method", "predictive" if model.is_pooled and not _rivals_of_prediction(table) else "annex_d")
+
+
+def _rivals_of_prediction(table: Mapping[str, Any]) -> list[str]:
+    """The keys that ask for figures of Annex D's kind."""
+    keys = [key for key in (*_STATISTICS, "regression", "known_v_delta") if table.get(key, False) is not False]
+    if getattr(table.get("tests"), "known_v_delta", None) is not None:
+        keys.append("known_v_delta")
+    return [*keys, "source"] if table.get("source") == "published" else keys
 
 
 def _tested_kind(assessment: "Assessment | None", connection: Connection, has_moments: bool) -> str:
@@ -145,6 +152,8 @@ def resolve_uncertainty(
         base = base or _stored(table.get("source"), model, mode, reinforced)
         if "b" in given:
             base = replace(base, trend={})
+        if "v_delta" in given:
+            base = replace(base, is_known=False)
         resolved[mode] = (
             replace(base, **given, credit=f"{base.credit}; {', '.join(given)} from the case", fit=None)
             if given
@@ -184,10 +193,9 @@ def resolve_uncertainty(
 def _predictive(table: Mapping[str, Any], prediction: Prediction | str, remarks: Remarks) -> ModeUncertainty:
     if isinstance(prediction, str):
         raise InputError(f"{prediction} {'Remove uncertainty.method.' if 'method' in table else ''}".strip())
-    rivals = [key for key in (*_STATISTICS, "regression") if table.get(key, False) is not False]
-    if rivals or table.get("source") == "published":
+    if rivals := _rivals_of_prediction(table):
         raise InputError(
-            f"The predictive δ is fitted on tests, so uncertainty.{rivals[0] if rivals else 'source'} would not be "
+            f"The predictive δ is fitted on tests, so uncertainty.{rivals[0]} would not be "
             "used. Remove it or uncertainty.method."
         )
     remarks.warn(
