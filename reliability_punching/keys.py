@@ -52,6 +52,11 @@ class TableSpec:
     def rules(self, model: Model) -> dict[str, Any]:
         return {**self.keys, **self.keys_of_model(model)}
 
+    def alternatives_for(self, model: Model) -> Alternatives:
+        """Keys to which a user's model gives meanings of its own do not say one thing."""
+        own = set(self.keys_of_model(model))
+        return tuple(groups for groups in self.alternatives if not own >= {key for group in groups for key in group})
+
 
 @dataclass(frozen=True)
 class Whole:

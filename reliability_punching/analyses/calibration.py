@@ -38,6 +38,8 @@ from .sizing import as_new_slab
 
 _SIZES = ("d", "rho", "As", "lc", "fck", "t", "Asw", "rho_w")
 _LOAD_FACTORS = ("gamma_g", "gamma_q", "psi0", "xi", "k_f", "gamma")
+_OWN_REACH = 10.0
+"""An input of a user's model is searched within this factor of its value."""
 _LEAST_PSI_0, _HIGHEST_TARGET = 0.01, 10
 _CONFIRMATIONS, _CONFIRMED, _SAMPLED = 8, 3, 200
 _DOUBTFUL = 0.05
@@ -134,12 +136,12 @@ def _calibrated(
     rows = replace(rows, changes={name: values for name, values in rows.changes.items() if name != WEIGHT})
     if target is not None and target <= _HIGHEST_TARGET and "target_beta" not in rows.changes:
         case = case.replace(with_target(case.analysis, case.actions, target))
-    for size in (key for name in names if (key := name.rpartition(".")[2]) in _SIZES):
+    for size in (key for name in names if (key := name.rpartition(".")[2]) in _SIZES or _is_own_input(key, case)):
         case, rows = as_new_slab(case, size, False, remarks), replace(rows, are_real=True)
         remarks.warn(
             "self_weight_stays",
             "The loads do not follow the slab's self-weight. `punching size` lets them.",
-            size == "d",
+            size == "d" and case.definition.is_of_slab,
         )
     job = replace(job, case=case)
     quick = replace(job, with_side_results=False)
@@ -206,6 +208,10 @@ def _shortfall(job: Job, rows: Rows, after: Columns, counted: Array, target: flo
     return float(target - betas.min())
 
 
+def _is_own_input(key: str, case: Case) -> bool:
+    return key in case.design and key in case.definition.inputs and not case.definition.quantity(key)
+
+
 def _bounds(name: str, situation: Situation, rows: Rows) -> tuple[float, float, float]:
     """The parameter's value now, and the ends of the search."""
     case, design = situation.case, situation.design
@@ -220,7 +226,9 @@ def _bounds(name: str, situation: Situation, rows: Rows) -> tuple[float, float, 
         table == "options" or is_load_factor,
     )
     rule = replace(rule, low=_LEAST_PSI_0) if isinstance(rule, Quantity) and key == "psi0" else rule
-    if not isinstance(rule, Quantity) or not (is_factor or key in _SIZES) or rule.low <= 0:
+    if is_own := table == "design" and _is_own_input(key, case):
+        rule = Quantity("", "", case.design[key] / _OWN_REACH, case.design[key] * _OWN_REACH)
+    if not isinstance(rule, Quantity) or not (is_factor or is_own or key in _SIZES) or rule.low <= 0:
         numeric = [option for option, item in case.definition.options.items() if item.low > 0]
         raise unknown(
             "parameter to calibrate",
@@ -229,9 +237,11 @@ def _bounds(name: str, situation: Situation, rows: Rows) -> tuple[float, float, 
         )
     loaded = gives_forces(case.actions)
     if is_factor and loaded:
-        raise InputError(f"Under given Gk and Qk the slab is fixed, so {name} cannot change β. Use actions.load_ratio.")
+        raise InputError(
+            f"Under given Gk and Qk the structure is fixed, so {name} cannot change β. Use actions.load_ratio."
+        )
     if not is_factor and not loaded:
-        raise InputError(f"The least {name} needs the loads that the slab carries. Give Gk and Qk in [actions].")
+        raise InputError(f"The least {name} needs the loads. Give Gk and Qk in [actions].")
     if is_load_factor and situation.slab.actions is None:
         raise InputError(f"{name} is a load factor. Add [actions] with a load_ratio.")
     known = {

@@ -13,6 +13,7 @@ from ..cases.code_check import check_against_code
 from ..cases.other_slabs import check_variables_follow, without_evidence
 from ..cases.sections.analysis import reference_period, resolve_analysis, target_name, with_target
 from ..errors import AnalysisError, InputError, unknown
+from ..keys import MODEL_NAMES
 from ..models.model import MODE_DESCRIPTIONS
 from ..models.pooled import LINKS_ERROR
 from ..notices import Remarks, texts_of
@@ -71,6 +72,8 @@ def size(case: Case, name: str, target: str | float = "check", seed: int | None 
 
 def _size(case: Case, name: str, target: str | float, seed: int | None) -> tuple[Sizing, Case | None]:
     """Also the case with the values, if there are any."""
+    if not case.definition.quantity(MODEL_NAMES.get(name, name)) and name in case.definition.inputs:
+        raise InputError(f"Nothing is known of your {name}. `punching calibrate --parameter {name}` finds it for a β.")
     if name not in (*_STEPS, REINFORCEMENT):
         raise unknown("quantity to size", name, (*_STEPS, REINFORCEMENT))
     if not (target in ("check", "beta") or (is_number(target) and 0 < float(target) <= 10)):

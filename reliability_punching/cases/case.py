@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import InputError, unknown
 from ..keys import CASE_NAMES, TableSpec, checked_table, checked_value, with_two_sizes
+from ..models.custom import as_slab
 from ..models.model import Model
 from ..models.registry import find_model
 from ..slab import correlation, variables
@@ -91,7 +92,7 @@ class Case:
                 table.pop(path[-1], None)
                 continue
             section = SECTIONS[path[0]]
-            for groups in section.item_alternatives if len(path) == 3 else section.alternatives:
+            for groups in section.item_alternatives if len(path) == 3 else section.alternatives_for(model):
                 if any(path[-1] in group for group in groups):
                     for rival in (key for group in groups if path[-1] not in group for key in group):
                         if paths.get((*path[:-1], rival)) is None:
@@ -115,12 +116,18 @@ def real_model_of(code: Model, named: Any) -> Model:
     if named is None or (isinstance(named, str) and named == code.id):
         return code
     real = find_model(checked_value(REAL_MODEL, named, uncertainty.SECTION.keys["model"]))
+    if code.mode == "punching":
+        real = as_slab(real)
     if real.mode != code.mode:
         raise InputError(
-            f"{REAL_MODEL} = '{real.id}' is a model of {real.mode}, and cannot stand for {code.id}, which is one of "
-            f"{code.mode}."
+            f"{REAL_MODEL} = '{real.id}' is a model of {_kind_of(real)}, and cannot stand for {code.id}, which is one "
+            f"of {_kind_of(code)}."
         )
     return code if real.id == code.id else real
+
+
+def _kind_of(model: Model) -> str:
+    return model.mode if model.is_of_slab else "another member"
 
 
 def real_model_after(case: Case, code: Model, changes: Mapping[str, Any]) -> Model:
@@ -159,7 +166,7 @@ def _checked(name: str, table: Any, model: Model) -> dict[Any, Any]:
             raise InputError(f"'model' is not a key of [{name}]. Move it above the first table.")
         if not is_misspelt and (home := home_of(key)):
             raise InputError(f"'{key}' is not a key of [{name}]. Move it to [{home}].")
-    return checked_table(name, with_two_sizes(name, section.prepare(table)), rules, section.alternatives)
+    return checked_table(name, with_two_sizes(name, section.prepare(table)), rules, section.alternatives_for(model))
 
 
 def home_of(key: Any) -> str | None:

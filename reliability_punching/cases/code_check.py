@@ -258,7 +258,7 @@ def _warn_of_inputs(model: Model, c: Calculation, resistances: Modes, remarks: R
         "pooled is no design code, so this check proves nothing. Name a code as model, and pooled under [uncertainty].",
         model.is_pooled,
     )
-    if "d" in c and "lc" in c:
+    if model.is_of_slab and "d" in c and "lc" in c:
         slenderness = c["lc"] / c["d"]
         remarks.warn(
             "odd_slenderness",

@@ -132,8 +132,7 @@ def _case_of(case: Case, rows: Rows, positions: Array, shared: Sequence[str]) ->
     }
     if changes.get("model", "") is None:
         raise InputError("model is blank.")
-    name = changes.pop("model", case.model)
-    code = rows.models.get(name) or find_model(name)
+    code = _model_named(changes.pop("model", case.model), case, rows)
     if changes.get(REAL_MODEL) in rows.models:
         changes[REAL_MODEL] = rows.models[changes[REAL_MODEL]]
     real = real_model_after(case, code, changes)
@@ -169,6 +168,11 @@ def _case_of(case: Case, rows: Rows, positions: Array, shared: Sequence[str]) ->
     return _with_fit(changed, rows), remarks
 
 
+def _model_named(name: str, case: Case, rows: Rows) -> Model:
+    """The case keeps its own model, even if another has since been registered under that id."""
+    return case.definition if name == case.model else rows.models.get(name) or find_model(name)
+
+
 def _names_a_file(case: Case) -> bool:
     return isinstance(case.uncertainty.get("tests"), str | os.PathLike | list | tuple)
 
@@ -180,8 +184,8 @@ def fit_tests(case: Case, rows: Rows) -> Rows:
     for values in dict.fromkeys(zip(*(rows.changes[name].tolist() for name in names), strict=True)) or [()]:
         changes = dict(zip(names, values, strict=True))
         try:
-            name = changes.pop("model", case.model)
-            changed = case.replace(changes, model=rows.models.get(name) or find_model(name))
+            code = _model_named(changes.pop("model", case.model), case, rows)
+            changed = case.replace(changes, model=code)
         except InputError:
             continue  # Its rows get this error when they are resolved.
         if _names_a_file(changed) and (key := fit_key(changed.uncertainty, changed.real_definition)) not in fits:

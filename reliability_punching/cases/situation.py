@@ -6,7 +6,7 @@ from typing import Any
 from ..arrays import Values
 from ..engine.problem import Settings, describe_variables
 from ..experiments.annex_d import ALPHA_R
-from ..keys import CASE_NAMES
+from ..keys import CASE_NAMES, MODEL_NAMES
 from ..notices import Remarks
 from ..slab.connection import Connection
 from ..slab.limit_state import LimitState
@@ -74,11 +74,14 @@ def design_inputs(case: Case, design: Design, real: Connection) -> dict[str, Any
         for name, value in (design.values | of_real_slab).items()
         if name not in case.load
     }
-    words = {"shape": design.drawn.shape, "position": design.drawn.position}
+    words = {"shape": design.drawn.shape, "position": design.drawn.position} if case.definition.is_of_slab else {}
     if design.reinforced:
         words["kind"] = design.drawn.kind
     inputs = {"units": dict(_UNITS), "title": case.title, "model": case.model, "design": values | words}
     inputs |= {"options": design.options, "load": dict(case.load)}
+    if not case.definition.is_of_slab:
+        own_units = {name: case.definition.unit_suffix(MODEL_NAMES.get(name, name)).strip() for name in values}
+        inputs |= {"member": case.definition.member, "units": _UNITS | {"of_inputs": own_units}}
     if has_own_model:
         inputs["uncertainty_model"] = real.model.id
     return inputs | ({"openings": list(case.openings.values())} if case.openings else {})
@@ -113,11 +116,12 @@ def with_real_slab(case: Case, design: Design, remarks: Remarks) -> Situation:
 def _what_beta_stands_for(case: Case, design: Design) -> list[str]:
     of_buildings = [name for name in ("system", "building") if getattr(case, name)]
     found = [f"[{name}] is not used here. It bears on a building only." for name in of_buildings]
+    member = case.definition.member
     if case.real_definition is not case.definition:
-        found.append(f"{case.model} checks the slab, and {case.real_definition.id} stands for its real resistance.")
+        found.append(f"{case.model} checks the {member}, and {case.real_definition.id} stands for its real resistance.")
     if design.load_factors is None:
-        return [*found, "β is that of a slab designed to the limit: failure is R < Rd, and β = βR/0.8."]
+        return [*found, f"β is that of a {member} designed to the limit: failure is R < Rd, and β = βR/0.8."]
     if not gives_forces(case.actions):
-        found.append("The slab is designed to the limit, Ed = Rd.")
+        found.append(f"The {member} is designed to the limit, Ed = Rd.")
     preset, combination = case.actions.get("preset", "classic"), design.load_factors.general["combination"]
     return [*found, f"Actions: preset '{preset}' ({PRESET_SOURCES[preset]}), combination {combination}."]

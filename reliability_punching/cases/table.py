@@ -11,12 +11,13 @@ from ..keys import Typed
 from ..models.model import Model
 from ..models.quantities import POSITIONS, SHAPES, WALL_POSITIONS, Quantity
 from ..models.registry import catalogue
+from ..slab.parts.design import OWN_INPUT
 from ..slab.variables import VARIABLE_KEYS
 from ..tables.convert import BY_VALUES
 from ..tables.headers import Field, Schema
 from ..tables.reader import ReadOptions, read_table
 from ..tables.table import Table
-from ..tables.units import FACTORS, split_header
+from ..tables.units import FACTORS, OF_ANY_KIND, split_header
 from ..tables.vocabulary.headers import case_field, gives_diameter, misleads
 from ..tables.vocabulary.values import position_of, shape_of, unclear_codes
 from ..tables.vocabulary.words import is_prose
@@ -50,6 +51,8 @@ def _rule(name: str, models: Sequence[Model]) -> Any:
 
 def _field(name: str, models: Sequence[Model]) -> Field:
     rule = _rule(name, models)
+    if rule is OWN_INPUT:
+        return Field(OF_ANY_KIND)
     if isinstance(rule, Quantity):
         return case_field(name, rule.unit if rule.unit in FACTORS else "")
     is_text = isinstance(rule, tuple) or (isinstance(rule, Typed) and bool({str, bool} & set(rule.types)))

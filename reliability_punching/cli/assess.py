@@ -8,7 +8,19 @@ import click
 from ..files import check_output
 from ..reporting.document import as_text
 from ..tables.typed_options import listed, reading_of
-from .options import FILE, JSON, MODELS, PLUGINS, READING, SCREENING, VERBOSE, file_option, load_plugins, screening_of
+from .options import (
+    FILE,
+    JSON,
+    MODELS,
+    PLUGINS,
+    READING,
+    SCREENING,
+    VERBOSE,
+    file_option,
+    load_plugins,
+    repeated,
+    screening_of,
+)
 from .output import finish, print_json, progress_bar, say, tell
 
 
@@ -16,6 +28,7 @@ from .output import finish, print_json, progress_bar, say, tell
 @click.argument("table", type=FILE, metavar="FILE")
 @click.argument("more_tables", type=FILE, metavar="[FILE]...", nargs=-1)
 @MODELS
+@repeated("--prediction", "predictions", metavar="HEADER", help="A column of predictions to assess; repeat it.")
 @SCREENING
 @READING
 @click.option("--v-rt", type=float, default=0.0, help="Scatter of the basic variables, for rk, rd and γM. Default: 0.")
@@ -31,6 +44,7 @@ def assess(
     table: Path,
     more_tables: tuple[Path, ...],
     models: tuple[str, ...],
+    predictions: tuple[str, ...],
     v_rt: float,
     gamma: float | None,
     predictive: bool,
@@ -45,7 +59,7 @@ def assess(
     """The Annex D statistics of models on a table of tests.
 
     FILE is CSV, TSV, xlsx, xls, ods or Parquet. Without --model, every model that the table can serve is assessed,
-    or the table's own re and rt if it has them. Try it on `punching init tests.csv --example`.
+    or the table's own predictions if it has any. Try it on `punching init tests.csv --example`.
     Several files are pooled, and a test that they share counts once.
     """
     from ..experiments.assessment import assess_screened, read_tests
@@ -67,7 +81,7 @@ def assess(
     screening = screening_of(options)
     regression, known = screening.pop("regression", False), screening.pop("known_v_delta", None)
     fitting = FitOptions(regression, v_rt, gamma, seed, predictive, known)
-    tests = read_tests(tables, listed(models), Screening(**screening), ReadOptions(**reading_of(options)))
+    tests = read_tests(tables, listed(models), Screening(**screening), ReadOptions(**reading_of(options)), predictions)
     if not as_json:
         say(as_text(columns_blocks(tests.specimens)) + "\n")
     with progress_bar("Assessing") as progress:

@@ -16,7 +16,7 @@ from ..tables.reader import ReadOptions
 from ..tables.table import Reading, row_list
 from ..tables.vocabulary.headers import TEST_FIELDS
 from . import compatibility
-from .connections import OF_CONNECTIONS
+from .members import Purpose, check_named_predictions
 from .predictions import Predictions, given_pairs, missing_columns, predict
 from .reading import load_all
 from .screening import Screening, apply_screening, duplicates
@@ -27,9 +27,8 @@ if TYPE_CHECKING:
     from .pooling import SharedTest
 
 _ODD_RATIO = 4.0
-_OTHER_UNITS = {name: TEST_FIELDS[name].unit for name in ("span", *OF_CONNECTIONS)}
-GIVEN = "table"
-"""Stands for the model of a table that holds its own predictions."""
+_REFUSED_RATIO, _REFUSED_WITH_UNITS = 3.0, 8.0
+"""Of the median. A table's own predictions may be design values, but most slips of a unit are a factor of ten."""
 
 
 @dataclass(frozen=True)
@@ -76,11 +75,11 @@ class Assessment(Record):
         tests = self.specimens
         columns: dict[str, Any] = {"row": tests.table.rows}
         for name, values in tests.columns.items():
-            unit = QUANTITIES[name].unit if name in QUANTITIES else _OTHER_UNITS.get(name, "")
+            unit = "" if name in ("re", "rt") else tests.unit_of(name)
             columns[f"{name} [{unit}]" if unit else name] = values
         for name, model_fit in self.models.items():
             points = model_fit.points
-            predicted = "predicted" if name == GIVEN else "predicted [kN]"
+            predicted = "predicted" if tests.holds_pairs else "predicted [kN]"
             ratios = points.measured / points.predicted
             flags = np.where(np.isin(np.array(tests.table.rows)[points.positions], model_fit.outliers), "outlier", "")
             for label, values in {
@@ -120,6 +119,7 @@ def assess(
     seed: int = 0,
     predictive: bool = False,
     known_v_delta: float | None = None,
+    predictions: str | Sequence[str] = (),
     progress: Callable[[int, int], None] | None = None,
 ) -> Assessment:
     """Assess `models` on a file or a DataFrame of tests, or a list of them; by default, every model that they serve.
@@ -127,16 +127,24 @@ def assess(
     `v_rt` is the scatter of the basic variables that rk, rd and γM allow for. `gamma` replaces each model's partial
     factor in the count of unsafe predictions. `predictive` adds the laws of δ with their scores on left-out series.
     `known_v_delta` is a Vδ that is known beforehand; the tests then give b alone, and one test is enough.
+    `predictions` names columns of the table that hold predictions, which are then assessed in place of models.
     """
     options = FitOptions(regression, v_rt, gamma, seed, predictive, known_v_delta)
-    screened = read_tests(tests, models, screening or Screening(), reading or ReadOptions())
+    screened = read_tests(tests, models, screening or Screening(), reading or ReadOptions(), predictions)
     return assess_screened(screened, options, progress)
 
 
 def read_tests(
-    tests: Any, models: str | Model | Sequence[str | Model] | None, screening: Screening, reading: ReadOptions
+    tests: Any,
+    models: str | Model | Sequence[str | Model] | None,
+    screening: Screening,
+    reading: ReadOptions,
+    predictions: str | Sequence[str] = (),
 ) -> ScreenedTests:
     asked = [find_model(item) for item in ([models] if isinstance(models, str | Model) else models or ())]
+    purpose = Purpose(asked, (predictions,) if isinstance(predictions, str) else tuple(predictions))
+    if asked and purpose.predictions:
+        raise InputError("Name either models or the table's own predictions, not both.")
     needed = {name for model in asked or catalogue().values() for name in (*model.mean_inputs, *model.optional_inputs)}
     needed -= set(QUANTITIES) - set(TEST_FIELDS)
     needed -= set(LAYOUT) - {name for model in asked or catalogue().values() for name in model.inputs}
@@ -148,7 +156,8 @@ def read_tests(
     if not sources:
         raise InputError("The list of tables of tests is empty.")
     tables = []
-    for specimens, database in load_all(sources, reading, needed, use_pairs=not asked):
+    for specimens, database in load_all(sources, reading, needed, purpose):
+        check_named_predictions(specimens, purpose.predictions)
         if database and database.screen and screening.screen != "none":
             database.screen(specimens)
         tables.append(specimens)
@@ -165,10 +174,10 @@ def assess_screened(
     tests: ScreenedTests, options: FitOptions, progress: Callable[[int, int], None] | None
 ) -> Assessment:
     specimens, asked, screening = tests.specimens, tests.asked, tests.screening
-    candidates = asked or list(catalogue().values())
+    candidates = asked or [model for model in catalogue().values() if specimens.are_slabs or not model.is_of_slab]
     notes, warnings = list(specimens.table.notes), list(specimens.table.warnings)
     if specimens.holds_pairs:
-        jobs = {GIVEN: given_pairs(specimens)}
+        jobs = {label: given_pairs(specimens, name) for label, name in specimens.own_predictions.items()}
     else:
         able = asked or [model for model in candidates if not missing_columns(model, specimens)] or candidates[:1]
         jobs = {model.id: predict(model, specimens) for model in able}
@@ -232,7 +241,12 @@ def _check_median(name: str, predictions: Predictions, positions: Array, tests: 
         f"{item.name} in {item.unit} ({item.how})" for item in tests.table.readings.values() if item.unit
     )
     text = f"The median of test/prediction is {median:.3g} for {name}: a likely unit error."
-    if not 1 / 3 < median < 3:
+    has_units = (
+        all(tests.table.readings[column].unit for column in ("re", tests.own_predictions[name]))
+        if tests.holds_pairs
+        else False
+    )
+    if not 1 / (limit := _REFUSED_WITH_UNITS if has_units else _REFUSED_RATIO) < median < limit:
         raise InputError(
             f'{text} Read: {read_as or "no units"}. Give the right unit in the header, or like --column "V [MN]=V".'
         )

@@ -25,6 +25,8 @@ class Trend:
     interval: tuple[float, float]
     p_value: float
     significant: bool
+    is_linear: bool = False
+    """Whether it is against the variable itself, which has values of 0 or less."""
 
 
 @dataclass(frozen=True)
@@ -49,25 +51,26 @@ class Lognormality:
     fitted_fractile: float
 
 
-def trend(logs: Array, variable: Array, series: Array) -> Trend | None:
+def trend(logs: Array, variable: Array, series: Array, is_linear: bool = False) -> Trend | None:
     """The standard error is a jackknife over series, since tests of one series share their errors."""
     from scipy.special import stdtr
 
-    known = variable > 0
-    x, y, labels = np.log(variable[known]), logs[known], np.unique(series[known], return_inverse=True)[1]
+    known = np.isfinite(variable) & (is_linear | (variable > 0))
+    x = variable[known] if is_linear else np.log(variable[known])
+    y, labels = logs[known], np.unique(series[known], return_inverse=True)[1]
     if len(x) < FEWEST_TESTS or labels.max() < 2:
         return None
     x = x - x.mean()
     sums = np.column_stack([np.bincount(labels, weights=term) for term in (np.ones(len(x)), x, y, x * x, x * y)])
     n, sx, sy, sxx, sxy = np.vstack([sums.sum(axis=0), sums.sum(axis=0) - sums]).T
     spread = sxx - sx**2 / n
-    if spread.min() < 1e-9:
+    if spread.min() <= 1e-9 * (spread[0] if is_linear else 1):
         return None
     slopes, degrees = (sxy - sx * sy / n) / spread, len(sums) - 1
     error = max(float(np.sqrt(degrees / len(sums) * np.sum((slopes[1:] - slopes[0]) ** 2))), 1e-12)
     estimate, half = float(slopes[0]), student(degrees, Z_95) * error
     p_value = float(2 * stdtr(degrees, -abs(estimate) / error))
-    return Trend(estimate, (estimate - half, estimate + half), p_value, p_value < 0.05)
+    return Trend(estimate, (estimate - half, estimate + half), p_value, p_value < 0.05, is_linear)
 
 
 def subsets(measured: Array, predicted: Array, variables: Mapping[str, Array]) -> tuple[Subset, ...]:

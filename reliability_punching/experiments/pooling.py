@@ -107,6 +107,8 @@ def pool(tables: Sequence[Specimens]) -> tuple[Specimens, list[SharedTest]]:
     pooled, shared = tables[0], list[SharedTest]()
     if len(tables) > 1 and any(tests.holds_pairs for tests in tables):
         raise InputError("Tables of re and rt cannot be pooled: nothing tells which tests they share.")
+    if len(tables) > 1 and not all(tests.are_slabs for tests in tables):
+        raise InputError("Only tables of slabs can be pooled. Join the others by hand, with each test once.")
     step = 10 ** max(len(str(max(tests.table.rows, default=0))) for tests in tables)
     for number, second in enumerate(tables[1:], 1):
         first, pairs = pooled, _matches(pooled, second)

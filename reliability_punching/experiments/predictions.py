@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..errors import InputError, unknown
 from ..models.calculation import Plan
 from ..models.model import LINKS, OPENINGS, Calculation, Model, governing, least
-from ..models.quantities import DEFAULTS, QUANTITIES, REINFORCEMENT_KINDS
+from ..models.quantities import DEFAULTS, REINFORCEMENT_KINDS
 from .connections import capacity_of, kinds_of, with_connection
 from .openings import has_openings, sectors_of
 from .specimens import Specimens
@@ -30,16 +30,18 @@ def missing_columns(model: Model, tests: Specimens) -> list[str]:
     return [name for name in ("V", *model.mean_inputs) if name not in tests.columns and name != "dg"]
 
 
-def given_pairs(tests: Specimens) -> Predictions:
+def given_pairs(tests: Specimens, column: str) -> Predictions:
     reasons: dict[int, str] = {}
-    for name in ("re", "rt"):
+    for name in ("re", column):
         _note_unusable(tests, name, tests.columns[name], tests.kept, reasons)
-    return Predictions(tests.columns["re"], tests.columns["rt"], np.full(tests.count, "given", dtype=object), reasons)
+    return Predictions(tests.columns["re"], tests.columns[column], np.full(tests.count, "given", dtype=object), reasons)
 
 
 def _note_unusable(tests: Specimens, name: str, values: Array, needed: Array, reasons: dict[int, str]) -> None:
-    quantity = QUANTITIES.get(name)
-    usable = quantity.plausible(values) if quantity else values > 0
+    quantity = tests.quantity(name)
+    # Of another member's inputs nothing is known: an angle may be 0.
+    may_be_any = name in tests.variables and not tests.are_slabs
+    usable = quantity.plausible(values) if quantity else np.isfinite(values) & (may_be_any | (values > 0))
     for position in np.flatnonzero(needed & np.logical_not(usable)).tolist():
         value = values[position]
         if np.isnan(value):
@@ -65,6 +67,8 @@ def predict(model: Model, tests: Specimens) -> Predictions:
             + "".join(f" {hint}" for hint in tests.table.on_encoding)
             + (" To assess the table's own re and rt, name no model." if "rt" in tests.columns else "")
         )
+    if not model.is_of_slab:
+        return _of_member(model, tests)
     kept, shapes, reasons = tests.kept, tests.text("shape"), dict[int, str]()
     reinforced = ~np.isnan(tests.number("Asw")) | ~np.isnan(tests.number("rho_w"))
     reinforced[[*tests.unreadable("Asw"), *tests.unreadable("rho_w")]] = True
@@ -134,6 +138,21 @@ def predict(model: Model, tests: Specimens) -> Predictions:
         kind = OPENINGS if opened[first] else LINKS if reinforced[first] and model.is_pooled else governing(resistances)
         predicted[positions], modes[positions] = least(resistances) / 1000, kind
     reasons |= dict.fromkeys(np.flatnonzero(usable & ~(predicted > 0)).tolist(), "the model gives no resistance")
+    return Predictions(tests.columns["V"], predicted, modes, reasons, model.partial_factor)
+
+
+def _of_member(model: Model, tests: Specimens) -> Predictions:
+    usable, reasons = tests.kept, dict[int, str]()
+    for name in ("V", *model.mean_inputs):
+        _note_unusable(tests, name, tests.number(name), tests.kept, reasons)
+    usable[list(reasons)] = False
+    inputs, predicted = {name: tests.number(name)[usable] for name in model.mean_inputs}, np.full(tests.count, np.nan)
+    if usable.any():
+        predicted[usable] = (
+            least(model.resistances(Calculation(inputs, model.option_values(design=False), False))) / 1000
+        )
+    reasons |= dict.fromkeys(np.flatnonzero(usable & ~(predicted > 0)).tolist(), "the model gives no resistance")
+    modes = np.full(tests.count, model.mode, dtype=object)
     return Predictions(tests.columns["V"], predicted, modes, reasons, model.partial_factor)
 
 

@@ -1,43 +1,43 @@
-"""From a file to specimens: units checked against what slabs are like, and columns derived from others."""
+"""From a file to specimens: of slabs, or of any other member."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..models.quantities import QUANTITIES, SHAPES
-from ..tables.convert import ASSUMED, NO_FRACTION
 from ..tables.headers import Field, Schema
 from ..tables.reader import ReadOptions, read_table
-from ..tables.units import FACTORS, split_header, unit_key
+from ..tables.units import split_header
 from ..tables.vocabulary.headers import TEST_FIELDS, gives_diameter, misleads
 from ..tables.vocabulary.values import shape_of, unclear_codes
 from ..tables.vocabulary.words import is_prose
-from .connections import OF_CONNECTIONS, footing_sides
+from . import member_columns
+from .connections import OF_CONNECTIONS
 from .databases import Database, recognise
+from .members import MemberLayout, Purpose, member_layout
+from .quantities import check_unit, derive_columns
 from .scope import exclude_beyond_scope
 from .specimens import Specimens
 
-# One test may lie anywhere in a quantity's plausible range, but the middle of a table lies here.
-_TYPICAL_MEDIAN = {"fc": (9.0, 200.0), "rho": (0.001, 0.06), "rho_w": (0.0003, 0.06), "dg": (2.5, 100.0)}
-
 
 def load_all(
-    sources: Sequence[Any], options: ReadOptions, needed: set[str], use_pairs: bool
+    sources: Sequence[Any], options: ReadOptions, needed: set[str], purpose: Purpose
 ) -> list[tuple[Specimens, Database | None]]:
     """The options apply to every table, but a public database beside a table that they fit is read as it is."""
     loaded, refusals = [], []
     for source in sources:
         try:
-            loaded.append(load_specimens(source, options, needed, use_pairs))
+            loaded.append(load_specimens(source, options, needed, purpose))
         except InputError as error:
             refusals.append(error)
             if len(refusals) == len(sources) or options == ReadOptions():
                 raise
             try:
-                loaded.append(load_specimens(source, ReadOptions(), needed, use_pairs))
+                loaded.append(load_specimens(source, ReadOptions(), needed, purpose))
             except InputError:
                 raise error from None
             if loaded[-1][1] is None:
@@ -46,14 +46,20 @@ def load_all(
 
 
 def load_specimens(
-    source: Any, options: ReadOptions, needed: set[str], use_pairs: bool
+    source: Any, options: ReadOptions, needed: set[str], purpose: Purpose
 ) -> tuple[Specimens, Database | None]:
     """`needed` names the inputs of the models and of the screening, which may be users' own."""
     fields = {name: Field("any") for name in sorted(needed)} | TEST_FIELDS
-    general = Schema(fields, options.columns, lambda found: _relevant(found, needed, use_pairs), misleads, is_prose)
+    relevant = partial(_relevant, needed=needed, for_any_model=not purpose.models)
+    general = Schema(fields, options.columns, relevant, misleads, is_prose)
+
+    def layout_for(headers: Sequence[str]) -> MemberLayout | None:
+        return None if purpose.is_open and recognise(headers) else member_layout(headers, options, purpose)
 
     def schema_for(headers: Sequence[str]) -> Schema:
         database = recognise(headers)
+        if layout := layout_for(headers):
+            return layout.schema
         if database is None:
             return general
         chosen = {split_header(side)[0] for pair in options.columns.items() for side in pair}
@@ -71,8 +77,11 @@ def load_specimens(
     table = read_table(source, schema_for, options)
     database = recognise(table.headers)
     tests = Specimens(table, database.credit if database else "")
-    tests.holds_pairs = "rt" in table.columns and ("re" in table.columns or "V" in table.columns) and use_pairs
     tests.reasons.update(table.broken_rows)
+    if layout := layout_for(table.headers):
+        member_columns.complete(tests, layout.schema.fields, layout.predictions)
+        _continue_series(tests)
+        return tests, None
     if database:
         for name, reading in table.readings.items():
             if reading.how == "as you gave it" and reading.header in (
@@ -84,21 +93,18 @@ def load_specimens(
     for name in ("Asw", "rho_w"):
         if name in tests.columns:
             tests.columns[name][tests.columns[name] == 0] = np.nan
-    if tests.holds_pairs:
-        _align_pairs(tests)
-    for name in [name for name in tests.columns if name in QUANTITIES and not (tests.holds_pairs and name == "V")]:
-        _check_unit(tests, name)
-    _derive(tests)
+    for name in [name for name in tests.columns if name in QUANTITIES]:
+        check_unit(tests, name)
+    derive_columns(tests)
     _continue_series(tests)
-    if not tests.holds_pairs:
-        if database is None:
-            exclude_beyond_scope(tests)
-        if "lc" in tests.columns:
-            _read_shapes(tests)
+    if database is None:
+        exclude_beyond_scope(tests)
+    if "lc" in tests.columns:
+        _read_shapes(tests)
     return tests, database
 
 
-def _relevant(found: set[str], needed: set[str], use_pairs: bool) -> set[str]:
+def _relevant(found: set[str], needed: set[str], for_any_model: bool) -> set[str]:
     """Short headers mean other things in other tables: `t` is often the slab's thickness, and `As` a total area."""
     relevant = needed | {
         "id",
@@ -117,7 +123,7 @@ def _relevant(found: set[str], needed: set[str], use_pairs: bool) -> set[str]:
         "sigma_cp",
         *OF_CONNECTIONS,
     }
-    if "member" in needed and "member" not in found and use_pairs:
+    if "member" in needed and "member" not in found and for_any_model:
         relevant -= {"t", "plate"}
     if found & {"Asw", "rho_w"}:
         relevant |= {"sr", "fyw", "outer", "phi_w", "cover", "kind"}
@@ -126,64 +132,6 @@ def _relevant(found: set[str], needed: set[str], use_pairs: bool) -> set[str]:
     if "re" in found or "lc" not in found:
         relevant |= {"re", "rt"}
     return relevant | ({"As"} if "rho" not in found else set()) | ({"span"} if "rs" in needed else set())
-
-
-def _check_unit(tests: Specimens, name: str) -> None:
-    values, reading, quantity = tests.columns[name], tests.table.readings[name], QUANTITIES[name]
-    known = values[values > 0] if quantity.low >= 0 else values[np.isfinite(values)]
-    if not len(known):
-        return
-    if quantity.unit == "fraction" and reading.how == ASSUMED:
-        too_large = np.mean(known > quantity.high)
-        if too_large >= 0.9:
-            tests.columns[name], known = values / 100, known / 100
-            tests.table.readings[name] = replace(reading, unit="%", how=NO_FRACTION)
-        elif too_large > 0.1:
-            raise InputError(
-                f"The column '{reading.header}' has no unit, and its values fit neither per cent nor a fraction. "
-                f'Settle it with --column "{name} [%]={reading.header}" or "{name} [fraction]={reading.header}".'
-            )
-    low, high = _TYPICAL_MEDIAN.get(name, (quantity.low, quantity.high))
-    median = float(np.median(known))
-    if low <= median <= high:
-        return
-    doubt = (
-        f"The column '{reading.header}' was read in {tests.table.readings[name].unit} ({reading.how}), which makes the "
-        f"median {name} {median:.4g}{quantity.suffix}: a likely unit error."
-    )
-    if reading.how != ASSUMED:
-        raise InputError(f"{doubt} Check the unit and the values against their source.")
-    raw = median / FACTORS[quantity.unit].get(unit_key(reading.unit), 1.0)
-    fitting = {factor: unit for unit, factor in reversed(FACTORS[quantity.unit].items()) if low <= raw * factor <= high}
-    raise InputError(
-        f'{doubt} Give its unit in the header, or with --column "{name} [UNIT]={reading.header}". Units that would '
-        f"fit: {', '.join(list(reversed(fitting.values()))[:6]) or 'none'}."
-    )
-
-
-def _align_pairs(tests: Specimens) -> None:
-    """re and rt may be of any kind, but must share a unit."""
-    readings = tests.table.readings
-    if "re" not in tests.columns:
-        readings["re"] = readings["V"] if readings["V"].how != ASSUMED else replace(readings["V"], unit="")
-        tests.columns["re"] = tests.columns["V"] / FACTORS["kN"][unit_key(readings["V"].unit)]
-        tests.table.unreadable["re"] = tests.table.unreadable["V"]
-    measured, predicted = unit_key(readings["re"].unit), unit_key(readings["rt"].unit)
-    if measured == predicted or not (measured and predicted):
-        return
-    factors = next((table for table in FACTORS.values() if measured in table and predicted in table), None)
-    if factors is None:
-        raise InputError(f"re is in {readings['re'].unit} and rt in {readings['rt'].unit}. Give both in one unit.")
-    tests.columns["rt"] = tests.columns["rt"] * factors[predicted] / factors[measured]
-
-
-def _derive(tests: Specimens) -> None:
-    with np.errstate(all="ignore"):
-        derived = {"rs": tests.number("span") / 2, "rho": tests.number("As") / (1000 * tests.number("d"))}
-    derived["rs"] = np.where(np.isnan(derived["rs"]), footing_sides(tests).max(axis=0) / 2, derived["rs"])
-    for name, values in derived.items():
-        if np.isfinite(values).any():
-            tests.columns[name] = np.where(np.isnan(tests.number(name)), values, tests.number(name))
 
 
 def _continue_series(tests: Specimens) -> None:

@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays import Array, is_number
 from ..errors import InputError, unknown
 from ..models.materials import flexural_strength
-from ..models.quantities import QUANTITIES
 from ..models.sources import THESIS_RANGES
 from .connections import OF_CONNECTIONS
 from .specimens import Specimens
@@ -81,7 +80,7 @@ def _keep_range(tests: Specimens, name: str, low: float, high: float) -> None:
         raise unknown("column for a range", name, numeric)
     if not low <= high:
         raise InputError(f"The range of {name} runs from {low:g} down to {high:g}. Put the lower end first.")
-    quantity = QUANTITIES.get(name)
+    quantity = tests.quantity(name)
     if quantity and (
         low > quantity.high
         or high < quantity.low
@@ -114,6 +113,8 @@ def duplicates(tests: Specimens) -> Array:
         for name in ("d", "lc", "rho", "fc", "t", "Asw", "rho_w", "V", "re", "rt", *OF_CONNECTIONS)
         if name in tests.columns
     ]
+    if not tests.are_slabs:
+        names = list(dict.fromkeys((*names, *tests.variables, *tests.own_predictions.values())))
     first: dict[tuple[str, ...], int] = {}
     found = np.zeros(tests.count, dtype=int)
     for position in np.flatnonzero(tests.kept):
@@ -125,6 +126,8 @@ def duplicates(tests: Specimens) -> Array:
 
 def _flexural_capacity(tests: Specimens) -> Array:
     """In kN, by a fan of yield lines: 2π mR rs/(rs − rc), or 8 mR where rs is not known."""
+    if not tests.are_slabs:
+        return np.full(tests.count, np.nan)
     rs, radius = tests.number("rs"), tests.perimeters / (2 * np.pi)
     with np.errstate(all="ignore"):
         moment = flexural_strength(tests.number("rho"), tests.number("fy"), tests.number("fc"), tests.number("d"))

@@ -7,7 +7,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.column import Column
+from ..models.quantities import QUANTITIES, Quantity
 from ..tables.table import Table
+from ..tables.vocabulary.headers import TEST_FIELDS
 
 
 @dataclass(frozen=True)
@@ -20,8 +22,15 @@ class Assumption:
 class Specimens:
     table: Table
     credit: str = ""
-    holds_pairs: bool = False
-    """Whether the table's own predictions rt are assessed, in place of a model's."""
+    own_predictions: dict[str, str] = field(default_factory=dict)
+    """The columns of the table's own predictions by their labels, if those are assessed in place of a model's."""
+    variables: tuple[str, ...] = ("d", "fc", "rho", "t")
+    """The columns over which trends are sought."""
+    as_written: set[str] = field(default_factory=set)
+    """The columns that are none of our quantities, whatever their names, and so have no limits."""
+    units: dict[str, str] = field(default_factory=dict)
+    """Of those among them that were converted."""
+    are_slabs: bool = True
     screening: list[str] = field(default_factory=list)
     reasons: dict[int, str] = field(default_factory=dict)
     """The first reason to exclude each excluded test, by its position."""
@@ -32,6 +41,20 @@ class Specimens:
     @property
     def columns(self) -> dict[str, Array]:
         return self.table.columns
+
+    @property
+    def holds_pairs(self) -> bool:
+        return bool(self.own_predictions)
+
+    def quantity(self, name: str) -> Quantity | None:
+        return None if name in self.as_written else QUANTITIES.get(name)
+
+    def unit_of(self, name: str) -> str:
+        """Of the numbers as they are held."""
+        if name in self.as_written:
+            return self.units.get(name, self.table.readings[name].unit)
+        unit = TEST_FIELDS[name].unit if name in TEST_FIELDS else None
+        return "" if unit in (None, "any") else str(unit)
 
     @property
     def count(self) -> int:

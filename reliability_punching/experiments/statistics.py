@@ -18,8 +18,6 @@ from .regression import Regression, regress
 from .resampling import FEWEST_TESTS, Replicates, bootstrap, series_labels
 from .specimens import Specimens
 
-_TREND_VARIABLES: tuple[str, ...] = ("d", "fc", "rho", "t")
-
 
 @dataclass(frozen=True)
 class FitOptions:
@@ -56,11 +54,13 @@ class FittedTests:
     authors: Array
     perimeter_ratios: Array
     """u0/d."""
+    are_slabs: bool
+    """Otherwise the predictive laws follow no variable, since theirs are those of a slab."""
     laws: dict[tuple[str, ...], Fits] = field(default_factory=dict, repr=False)
 
     def fits(self, names: tuple[str, ...] = tuple(CENTRE)) -> Fits:
         """The predictive laws that follow these variables. They are fitted when first asked for."""
-        known = {**self.variables, "u0/d": self.perimeter_ratios}
+        known = {**self.variables, "u0/d": self.perimeter_ratios} if self.are_slabs else {}
         known = {name: known[name] for name in names if name in known and np.isfinite(known[name]).any()}
         if tuple(known) not in self.laws:
             self.laws[tuple(known)] = fit_laws(self.measured, self.predicted, known, self.authors)
@@ -148,15 +148,22 @@ def fit(tests: Specimens, predictions: Predictions, positions: Array, options: F
         )
     b, v_delta = annex_d.slope(measured, predicted), known or annex_d.scatter(ratios)
     std, is_known = float(ratios.std(ddof=1)) if n > 1 else np.nan, known is not None
-    variables = {name: tests.columns[name][positions] for name in _TREND_VARIABLES if name in tests.columns}
+    variables = {name: tests.columns[name][positions] for name in tests.variables if name in tests.columns}
     variables = {name: values for name, values in variables.items() if np.isfinite(values).any()}
     ranges = {name: (float(np.nanmin(values)), float(np.nanmax(values))) for name, values in variables.items()}
-    if "d" in variables and "lc" in tests.columns:
+    are_slabs = tests.are_slabs or {"d", "fc"} <= set(variables) - tests.as_written
+    if are_slabs and "d" in variables and "lc" in tests.columns:
         variables["lc/d"] = tests.columns["lc"][positions] / variables["d"]
     authors = tests.text("author")[positions]
     series, by_series = series_labels(authors)
     replicates = bootstrap(measured, predicted, series, options.seed, known)
     rk, rd = (b * float(factor) for factor in annex_d.fractile_factors(options.v_rt, v_delta, n, is_known))
+    trends = {
+        name: compatibility.trend(logs, values, series, not tests.are_slabs and bool((values <= 0).any()))
+        for name, values in variables.items()
+    }
+    with np.errstate(all="ignore"):
+        perimeter_ratios = (tests.perimeters / tests.number("d"))[positions]
     counts = {str(mode): int(np.sum(modes == mode)) for mode in sorted(set(modes))}
     several = [mode for mode, count in counts.items() if options.fewest_tests <= count < n]
     return ModelFit(
@@ -184,17 +191,13 @@ def fit(tests: Specimens, predictions: Predictions, positions: Array, options: F
         b_interval=replicates.interval(b, replicates.b) if replicates else None,
         v_delta_interval=replicates.interval(v_delta, replicates.v_delta) if replicates and not is_known else None,
         ranges=ranges,
-        trends={
-            name: found for name, values in variables.items() if (found := compatibility.trend(logs, values, series))
-        },
+        trends={name: found for name, found in trends.items() if found},
         subsets=compatibility.subsets(measured, predicted, variables),
         lognormality=compatibility.lognormality(logs),
         outliers=tests.rows_of(positions[compatibility.outliers(logs)]),
         regression=regress(logs, variables, series) if options.regression else None,
         mode_counts=counts,
         modes={mode: fit(tests, predictions, positions[modes == mode], options) for mode in several},
-        points=FittedTests(
-            positions, measured, predicted, modes, variables, authors, (tests.perimeters / tests.number("d"))[positions]
-        ),
+        points=FittedTests(positions, measured, predicted, modes, variables, authors, perimeter_ratios, are_slabs),
         replicates=replicates,
     )

@@ -3,10 +3,10 @@
 import importlib.util
 import inspect
 import sys
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Literal, TypeVar, cast
 
 import numpy as np
 
@@ -14,14 +14,13 @@ from ..arrays import Values, is_number, require
 from ..errors import InputError, unknown
 from ..files import PathLike
 from ..functions import UserFunction, parameters_of
-from .model import Calculation, Model, Modes, Option, Statistics, partial_factor
+from .model import OWN_MODE, SLAB, Calculation, Model, Modes, Option, Statistics, partial_factor, takes_concrete
 from .quantities import QUANTITIES
 from .registry import register
 
 Formula = TypeVar("Formula", bound=Callable[..., Values])
 
 _NEWTONS = {"N": 1.0, "kN": 1e3}
-_DERIVED = {"u0": "lc", "lc2": "lc", "As": "rho"}
 
 
 @dataclass(frozen=True)
@@ -32,15 +31,18 @@ class _UserFormula:
     arguments: Mapping[UserFunction, tuple[str, ...]]
     newtons: float
     divides_by_gamma: bool
+    mode: str
+    derives_area: bool
+    """Whether As follows from rho and d."""
 
     def __call__(self, c: Calculation) -> Modes:
         function = self.design if c.design and self.design else self.mean
-        values = {name: _argument(c, name) for name in self.arguments[function]}
+        values = {name: self._argument(c, name) for name in self.arguments[function]}
         try:
             resistance = self.newtons * _evaluated(function, values)
         except Exception as error:
             raise InputError(f"The model '{self.name}' raised {type(error).__name__}: {error}.") from error
-        if c.design and "d" in c and "lc" in c:
+        if c.design and self.mode != OWN_MODE and "d" in c and "lc" in c:
             stress = resistance / (c.column.perimeter * c["d"])
             require(
                 np.logical_not(((stress > 0) & (stress < 0.05)) | (stress > 200)),
@@ -51,7 +53,16 @@ class _UserFormula:
             )
         if self.divides_by_gamma:
             resistance = resistance / c.options["gamma"]
-        return {"punching": c.step("VRd", "the user's function", resistance, "kN")}
+        return {self.mode: c.step("Rd" if self.mode == OWN_MODE else "VRd", "the user's function", resistance, "kN")}
+
+    def _argument(self, c: Calculation, name: str) -> Values:
+        if name in c.options:
+            return c.options[name]
+        if name == "u0" and self.mode != OWN_MODE:
+            return c.column.perimeter
+        if name == "lc2" and self.mode != OWN_MODE:
+            return c.column.c2
+        return 1000 * c["rho"] * c["d"] if name == "As" and self.derives_area else c[name]
 
 
 def _evaluated(function: UserFunction, values: Mapping[str, Values]) -> Values:
@@ -61,16 +72,6 @@ def _evaluated(function: UserFunction, values: Mapping[str, Values]) -> Values:
     if found.size > 1 and function.takes_arrays and not function.probe(values, found):
         return np.asarray(function(values, shape), dtype=float)
     return found
-
-
-def _argument(c: Calculation, name: str) -> Values:
-    if name in c.options:
-        return c.options[name]
-    if name == "u0":
-        return c.column.perimeter
-    if name == "lc2":
-        return c.column.c2
-    return 1000 * c["rho"] * c["d"] if name == "As" else c[name]
 
 
 def model(
@@ -83,6 +84,7 @@ def model(
     n: int | None = None,
     source: str = "the user",
     validity: Mapping[str, tuple[float, float]] | None = None,
+    member: str | None = None,
 ) -> Callable[[Formula], Formula]:
     """Register a function of arrays or of numbers, in mm and MPa, as the mean form of a resistance model.
 
@@ -90,9 +92,14 @@ def model(
     `[design]`. Arguments with a default are options; those named gamma… are partial factors, 1 in the mean form.
     The design form is `design` if given, or else the same function of characteristic values. If there is neither a
     `design` nor a partial factor, it is divided by the option `gamma` (1.5).
+
+    A function that takes no column (lc or u0) is one of another member, such as a bolt. `member` names it in results,
+    and `member="slab"` says that it is a slab's all the same.
     """
     if not isinstance(id, str):
         raise InputError('The decorator needs an id: write @rp.model("my-model").')
+    if member is not None and not (isinstance(member, str) and member.strip()):
+        raise InputError(f'member must be a word, such as "bolt", not {member!r}.')
     if unit not in _NEWTONS:
         raise unknown("unit", unit, _NEWTONS)
     if (b is None) != (v_delta is None) or (b is not None and not (b > 0 and v_delta is not None and 0 < v_delta <= 1)):
@@ -101,42 +108,75 @@ def model(
     def decorate(function: Formula) -> Formula:
         mean, designed = UserFunction(function), UserFunction(design) if design else None
         signatures = {form: parameters_of(form.function) for form in (mean, designed) if form is not None}
-        inputs: dict[str, None] = {}
-        options: dict[str, Option] = {}
-        for name, parameter in (item for parameters in signatures.values() for item in parameters.items()):
-            default = parameter.default
-            if name in ("fck", "fyk"):
-                raise InputError(f"Name the argument '{name[:2]}', not '{name}': the model also gets sampled values.")
-            if is_number(default) and name.startswith("gamma"):
-                options[name] = partial_factor(default, "a partial factor of the user's function")
-            elif is_number(default) and name not in QUANTITIES:
-                low, high = sorted((default / 10, default * 10)) if default else (-np.inf, np.inf)
-                options.setdefault(name, Option(default, "an argument of the user's function", default, low, high))
-            else:
-                inputs |= dict.fromkeys(("rho", "d") if name == "As" else (_DERIVED.get(name, name),))
+        defaults = [(name, item.default) for parameters in signatures.values() for name, item in parameters.items()]
+        names = [name for name, default in defaults if not is_number(default) or name in QUANTITIES]
+        of_what = member or (SLAB if _describes_a_slab(names) else OWN_MODE)
+        is_of_concrete = of_what == SLAB or takes_concrete(names)
+        inputs, options = _inputs_and_options(defaults, of_what == SLAB, is_of_concrete)
         unfactored = design is None and not any(name.startswith("gamma") for name in options)
         if unfactored:
             options["gamma"] = partial_factor(1.5, "global factor on the resistance")
         arguments = {form: tuple(parameters) for form, parameters in signatures.items()}
-        knows_shape = any(name == "u0" for names in arguments.values() for name in names)
+        mode, is_blind = "punching" if of_what == SLAB else OWN_MODE, of_what == SLAB and "u0" not in names
         register(
             Model(
                 id=id,
                 title=(inspect.getdoc(function) or id).splitlines()[0],
                 source=source,
                 status="user",
-                formula=_UserFormula(id, mean, designed, arguments, _NEWTONS[unit], unfactored),
-                inputs=tuple(inputs),
+                formula=_UserFormula(id, mean, designed, arguments, _NEWTONS[unit], unfactored, mode, is_of_concrete),
+                inputs=inputs,
                 options=options,
                 validity=dict(validity or {}),
-                note="" if knows_shape else "It does not take u0, so it is not told the column's shape.",
-                published={} if b is None or v_delta is None else {"punching": Statistics(b, v_delta, n, source)},
+                note="It does not take u0, so it is not told the column's shape." if is_blind else "",
+                published={} if b is None or v_delta is None else {mode: Statistics(b, v_delta, n, source)},
+                mode=mode,
                 control_offset=None,
+                member=of_what,
             )
         )
         return function
 
     return decorate
+
+
+def _describes_a_slab(names: Collection[str]) -> bool:
+    """Punching needs a loaded area. Without one, a formula is a slab's only if it takes concrete and nothing new."""
+    return bool(set(names) & {"lc", "lc2", "u0"}) or ("fc" in names and set(names) <= set(QUANTITIES))
+
+
+def _inputs_and_options(
+    defaults: Iterable[tuple[str, object]], is_of_slab: bool, is_of_concrete: bool
+) -> tuple[tuple[str, ...], dict[str, Option]]:
+    inputs: dict[str, None] = {}
+    options: dict[str, Option] = {}
+    for name, default in defaults:
+        if name in ("fck", "fyk"):
+            raise InputError(f"Name the argument '{name[:2]}', not '{name}': the model also gets sampled values.")
+        if is_number(default) and name.startswith("gamma"):
+            options[name] = partial_factor(cast(float, default), "a partial factor of the user's function")
+        elif is_number(default) and name not in QUANTITIES:
+            options.setdefault(name, free_option(cast(float, default), "an argument of the user's function"))
+        elif name == "As" and is_of_concrete:
+            inputs |= {"rho": None, "d": None}
+        else:
+            inputs["lc" if is_of_slab and name in ("u0", "lc2") else name] = None
+    return tuple(inputs), options
+
+
+def free_option(value: float, meaning: str) -> Option:
+    """One of which nothing is known but its value."""
+    low, high = sorted((value / 10, value * 10)) if value else (-np.inf, np.inf)
+    return Option(value, meaning, value, low, high)
+
+
+def as_slab(model: Model) -> Model:
+    """A user's model of concrete that takes no column is a slab's after all where a case names it as the real slab."""
+    if model.member != OWN_MODE or not model.is_of_concrete or not isinstance(model.formula, _UserFormula):
+        return model
+    published = {"punching": model.published[OWN_MODE]} if model.published else {}
+    formula = replace(model.formula, mode="punching")
+    return replace(model, member=SLAB, mode="punching", formula=formula, published=published)
 
 
 def load_plugin(path: PathLike) -> None:

@@ -1,6 +1,6 @@
 """What a resistance model is: a formula, with its source, options and published uncertainty as data."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, Literal
@@ -14,10 +14,13 @@ from .calculation import Calculation as Calculation
 from .calculation import Modes as Modes
 from .calculation import Plan
 from .heads import HEAD_MODES, zones
+from .quantities import QUANTITIES, Quantity
 
 REINFORCED_MODES = ("crushing", "within", "outside")
 LINKS, OPENINGS, MOMENTS, EDGES, CORNERS, FOOTINGS = "links", "openings", "moments", "edges", "corners", "footings"
 """Kinds of test beyond the plain slab. Each has figures of its own, as a failure mode has."""
+SLAB, OWN_MODE = "slab", "member"
+"""A user's model of another member than a slab has one failure mode, under that name."""
 _POSITIVE = ("fc", "d", "lc", "lc2", "rho", "fy", "rs", "Asw", "fyw", "sr", "t", "member", "plate")
 MODE_DESCRIPTIONS = {
     "punching": "punching of the slab",
@@ -26,6 +29,7 @@ MODE_DESCRIPTIONS = {
     "outside": "mode 3, outside the shear reinforcement",
     "limit": "the limit on what shear reinforcement may add",
     "bearing": "local compression",
+    OWN_MODE: "the model's one failure mode",
     "head": "punching within the column head",
 }
 
@@ -144,6 +148,24 @@ class Model:
     """On G, on Q, and on G alone, where the code's load standard is not EN 1990 or ASCE 7."""
     members: tuple["Model", ...] = ()
     """The models that it pools."""
+    member: str = SLAB
+    """What it is a model of, in the user's word."""
+
+    @property
+    def is_of_slab(self) -> bool:
+        return self.member == SLAB
+
+    @property
+    def is_of_concrete(self) -> bool:
+        """Otherwise names such as d and rho have the user's meaning: a bolt's diameter, or the density of timber."""
+        return self.is_of_slab or takes_concrete(self.inputs)
+
+    def quantity(self, name: str) -> Quantity | None:
+        """The meaning and the limits of an input, if it is one of ours."""
+        return QUANTITIES.get(name) if self.is_of_concrete or name == "fy" else None
+
+    def unit_suffix(self, name: str) -> str:
+        return quantity.suffix if (quantity := self.quantity(name)) else ""
 
     @property
     def is_pooled(self) -> bool:
@@ -217,6 +239,15 @@ class Model:
         if not invalid:
             return modes
         return {mode: np.where(reduce(np.logical_or, invalid), np.nan, value) for mode, value in modes.items()}
+
+
+def checked_part(member: str) -> str:
+    """What a code check is of."""
+    return "connection" if member == SLAB else member
+
+
+def takes_concrete(inputs: Collection[str]) -> bool:
+    return "fc" in inputs or ({"d", "fy"} <= set(inputs) and bool({"rho", "As"} & set(inputs)))
 
 
 def by_zone(checks: list[Calculation], function: Callable[[Calculation], Modes]) -> Modes:

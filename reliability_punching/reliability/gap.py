@@ -22,7 +22,7 @@ CAUSES = {
     "lognormal_shape": "the resistance is not lognormal in its lower tail",
     "other_modes": "the other failure modes add to the probability",
     "fixed_alpha_r": "the fixed αR = 0.8 does not describe these actions",
-    "survived_load": "it cannot use a load that the slab has survived",
+    "survived_load": "it cannot use a load that was survived",
 }
 _POINTS = 2**13 - 1
 

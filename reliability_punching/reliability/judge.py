@@ -10,6 +10,7 @@ from ..arrays import Array, Values, for_each
 from ..cases.code_check import Design, fails
 from ..engine.solve import FORM_ALONE
 from ..engine.verdict import LABELS, agreement, side_of
+from ..models.model import checked_part
 from ..notices import Notice, Remarks, Severity
 from .doubts import SIGMA_RATIO_RANGE, interval_from_tests, linearised_sigma_ratio
 from .estimates import INVALID, Estimates
@@ -98,15 +99,22 @@ def judge(subject: Subject, found: Estimates) -> Judgement:
 
 
 def notices_of_check(design: Design) -> list[Notice]:
-    remarks, given = Remarks(), design.given_forces
+    remarks, given, member = Remarks(), design.given_forces, design.drawn.model.member
     texts = {
-        "actions": "Ed exceeds the design resistance: the connection fails the code check.",
+        "actions": "Ed exceeds the design resistance: the {part} fails the code check.",
         "load.V": "load.V fails the code check.",
     }
     if "actions" not in given:
-        texts["load.V"] += " β is that of a slab loaded to its limit; for this load, give actions.Gk and Qk."
+        texts["load.V"] += " β is that of a {member} loaded to its limit; for this load, give actions.Gk and Qk."
     for source, force in given.items():
-        remarks.warn("check_fails", texts[source], fails(force / design.capacity), Severity.ALARM)
+        remarks.warn(
+            "check_fails",
+            texts[source],
+            fails(force / design.capacity),
+            Severity.ALARM,
+            member=member,
+            part=checked_part(member),
+        )
     return remarks.notices
 
 
@@ -141,8 +149,8 @@ def _warn_of_beta(
         remarks.warn("sigma_ratio", template, found.ok & ((ratio <= low) | (ratio >= high)), low=low, high=high)
     remarks.warn(
         "unlikely_survival",
-        "By the model, the slab was more likely to fail the load that it survived than to carry it. Check that load; "
-        "β now rests on it.",
+        "By the model, the structure was more likely to fail the load that it survived than to carry it. Check that "
+        "load; β now rests on it.",
         found.test_pf > 0.5,
         Severity.ALARM,
     )

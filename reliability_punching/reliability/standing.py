@@ -21,6 +21,7 @@ class Opinion:
 
 @dataclass(frozen=True, kw_only=True)
 class Standing:
+    member: str
     beta: float | None
     target: Target
     allowance: tuple[float, int] | None
@@ -87,6 +88,7 @@ def standing_of(solution: Solution) -> Standing:
         if annex.beta_with_allowance is not None and (count := counts[mode])
     ]
     return Standing(
+        member=solution.situation.case.definition.member,
         beta=solution.found.first_beta,
         target=solution.target,
         allowance=min(allowances, default=None),

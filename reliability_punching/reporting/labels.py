@@ -11,7 +11,10 @@ from .document import significant
 _FORCES = ("G", "G2", "Q", "Gk", "Qk", "Q_past", "proof_load", *KINDS)
 
 
-def unit_of(name: str) -> str:
+def unit_of(name: str, inputs: Mapping[str, Any] | None = None) -> str:
+    """`inputs` are those of a result. A model of another member gives names a meaning of its own."""
+    if name in (own := (inputs or {}).get("units", {}).get("of_inputs", {})):
+        return str(own[name])
     if name in ("Mx", "My"):
         return "kNm"
     if name == "permanent_load":
@@ -25,14 +28,21 @@ def unit_of(name: str) -> str:
 def describe_connection(inputs: Mapping[str, Any]) -> str:
     design = inputs["design"]
     values = [
-        f"{name} = {significant(value)} {unit_of(name)}".strip()
+        f"{name} = {significant(value)} {unit_of(name, inputs)}".strip()
         for name, value in design.items()
         if not isinstance(value, str)
     ]
-    column = "" if "member" in design else f"{design['shape']} {design['position']} column, "
-    if design["position"].startswith("wall"):
+    if "member" in inputs or "member" in design:
+        column = ""
+    elif design["position"].startswith("wall"):
         column = f"{design['position'].replace('_', ' ')}, "
+    else:
+        column = f"{design['shape']} {design['position']} column, "
     if count := len(inputs.get("openings", ())):
         values.append(f"{count} opening{'s' if count > 1 else ''}")
-    real = f", with {inputs['uncertainty_model']} for the real slab" if "uncertainty_model" in inputs else ""
+    real = (
+        f", with {inputs['uncertainty_model']} for the real {inputs.get('member', 'slab')}"
+        if "uncertainty_model" in inputs
+        else ""
+    )
     return f"{inputs['model']}{real}: {column}{', '.join(values)}"

@@ -12,7 +12,6 @@ from ..geometry.openings import Sectors
 from ..keys import CASE_NAMES
 from ..models.calculation import Calculation, Plan
 from ..models.model import Model
-from ..models.quantities import QUANTITIES
 from ..notices import Remarks, Severity
 from .description import Description
 from .parts.design import resolve_design
@@ -104,5 +103,5 @@ def warn_of_range(model: Model, values: Mapping[str, Values], remarks: Remarks) 
                 model=model.id,
                 low=low,
                 high=high,
-                unit=QUANTITIES[name].suffix if name in QUANTITIES else "",
+                unit=model.unit_suffix(name),
             )

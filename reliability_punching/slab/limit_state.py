@@ -24,7 +24,7 @@ def formula_inputs(nominal: Mapping[str, Values], basic: Mapping[str, Values]) -
     values = {**nominal, **basic}
     if "depth_loss" in basic:
         values["d"] = np.maximum(values["d"] - basic["depth_loss"], 0.01 * values["d"])
-    if "As" in basic:
+    if "As" in basic and "As" not in nominal:
         values["rho"] = basic["As"] / (1000 * values["d"])
     if "bar_loss" in basic:
         values["rho"] = values["rho"] * np.maximum(1 - basic["bar_loss"], 0.01)

@@ -39,6 +39,8 @@ class Rule:
 
 
 def _tolerances(model: Model, values: Mapping[str, Values]) -> dict[str, Rule]:
+    if not model.is_of_concrete:
+        values = {name: value for name, value in values.items() if name in ("fy", "t")}
     tight, rules = model.tight_tolerances, {}
     side = 1.0 if model.mode == "bearing" else 3.0 if tight else 7.5
     nominal = dict(values) | ({"As": 1000 * values["rho"] * values["d"]} if "rho" in values and "d" in values else {})
@@ -92,7 +94,16 @@ def preset_rules(
     model: Model, values: Mapping[str, Values], table: Mapping[str, Any], remarks: Remarks
 ) -> dict[str, Rule]:
     preset, rules = table.get("preset", "tolerances"), _tolerances(model, values)
-    remarks.assumptions.append(f"Variables: preset '{preset}' ({PRESET_SOURCES[preset]}).")
+    if rules or model.is_of_slab:
+        remarks.assumptions.append(f"Variables: preset '{preset}' ({PRESET_SOURCES[preset]}).")
+    elif "preset" in table:
+        remarks.unused(["variables.preset"], f"The presets have no law for the inputs of {model.id}.")
+    if not model.is_of_slab:
+        fixed = [
+            name for name in model.inputs if name not in (*rules, *table) and not (name == "rho" and "As" in rules)
+        ]
+        template = "No scatter is given for {names}, which makes β too high if there is any. Give it in [variables]."
+        remarks.warn("fixed_inputs", template, bool(fixed), names=", ".join(fixed))
     if model.mode == "bearing":
         remarks.assumptions.append(
             "The paper gives no scatter for the loaded side, the plate or the member; ours is assumed."
@@ -118,7 +129,7 @@ def preset_rules(
         remarks.assumptions.append(
             "fc is the strength in the structure, at 28 days unless variables.age_days is given."
         )
-    if "rho" in table:
+    if "rho" in table and model.is_of_concrete:
         if "As" in table:
             raise InputError("variables has both As and rho, which say the same thing. Keep one.")
         rules.pop("As", None)

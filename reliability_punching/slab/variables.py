@@ -10,7 +10,7 @@ from ..engine.variables import DISTRIBUTIONS, POSITIVE, Variable
 from ..errors import InputError, unknown
 from ..keys import TableSpec, checked_table, checked_value, factor
 from ..models.model import Model
-from ..models.quantities import QUANTITIES, Quantity
+from ..models.quantities import Quantity
 from ..notices import Remarks
 from .presets import PRESET_SOURCES, Rule
 
@@ -73,7 +73,8 @@ def apply_changes(
     remarks: Remarks,
 ) -> None:
     """Change the presets' rules as the table says. A fixed input that it names joins the `basic` ones."""
-    fixed = [name for name in values if name not in (*_NEVER_RANDOM, *model.design_only_inputs)]
+    never = [name for name in _NEVER_RANDOM if model.is_of_slab or name not in model.inputs]
+    fixed = [name for name in values if name not in (*never, *model.design_only_inputs)]
     for name, change in table.items():
         if name in _SETTINGS:
             continue
@@ -81,10 +82,10 @@ def apply_changes(
             raise unknown(f"variable of this {model.id} case", name, (*basic, *on_actions, *fixed))
         rules = on_actions if name in on_actions else basic
         start = rules.get(name) or Rule("normal", values[name], values[name])
-        rules[name] = _changed_rule(name, start, change, remarks)
+        rules[name] = _changed_rule(name, start, change, model.quantity(name), remarks)
 
 
-def _changed_rule(name: str, rule: Rule, change: Any, remarks: Remarks) -> Rule:
+def _changed_rule(name: str, rule: Rule, change: Any, quantity: Quantity | None, remarks: Remarks) -> Rule:
     label = f"variables.{name}"
     if isinstance(change, Variable):
         rule = Rule(change.distribution, rule.nominal, change.mean, std=change.std)
@@ -105,9 +106,9 @@ def _changed_rule(name: str, rule: Rule, change: Any, remarks: Remarks) -> Rule:
             raise InputError(f"{label} has no scatter in the preset. Give it std or cov.")
     if name in ("bar_loss", "depth_loss"):
         require(rule.mean == rule.nominal, f"The mean of {label} is evidence.{name}. Change only its scatter here.")
-    if name in QUANTITIES:
-        QUANTITIES[name].check(f"The mean of {label}", rule.mean)
-        if QUANTITIES[name].low > 0:
+    if quantity:
+        quantity.check(f"The mean of {label}", rule.mean)
+        if quantity.low > 0:
             require(rule.marginal.std < rule.mean, f"The std of {label} exceeds its mean. Check its unit.")
             ratio = rule.mean / rule.nominal
             remarks.warn(

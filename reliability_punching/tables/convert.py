@@ -1,6 +1,7 @@
 """Columns of cells to numbers in our units."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from .cells import Percent, as_text, decimal_mark, is_ambiguous, is_error, is_mi
 from .column import RawColumn
 from .headers import Field, Match, Schema
 from .table import Reading, Table
-from .units import FACTORS, dimension_of, known_units, unit_key, with_ton
+from .units import FACTORS, OF_ANY_KIND, dimension_of, known_units, own_unit, split_header, unit_key, with_ton
 
 ASSUMED, BY_VALUES, NO_FRACTION = "assumed", "from its values", "inferred: too large for a fraction"
 
@@ -27,6 +28,8 @@ def convert_columns(
         name: _split(columns[match.index]) for name, match in matches.items() if schema.fields[name].unit is not None
     }
     marks = {name: {decimal_mark(digits) for digits, _ in cells.values()} - {None} for name, cells in split.items()}
+    shown = set().union(*marks.values())
+    table.delimiter, table.decimal = delimiter, decimal or (next(iter(shown)) if len(shown) == 1 else None)
     for name, match in matches.items():
         field, column = schema.fields[name], columns[match.index]
         table.positions[name] = match.index
@@ -38,13 +41,23 @@ def convert_columns(
                 table.unreadable[name] = {i: f"{name} is the error {text}" for i, text in cells if text in errors}
             continue
         table.readings[name] = _reading(name, field, match, column, split[name])
-        proven, numbers = marks[name] or set().union(*marks.values()), {}
+        proven, numbers = marks[name] or shown, {}
         for i, (digits, unit) in split[name].items():
             mark = (
                 decimal or decimal_mark(digits) or _settle_mark(digits, proven, delimiter, table.rows[i], match.header)
             )
             numbers[i] = to_float(digits, mark), unit
         table.columns[name] = _numbers(table, table.readings[name], field, column, numbers)
+
+
+def read_also(table: Table, column: RawColumn, name: str, field: Field) -> None:
+    """Read one of the columns that became no field. If that fails, the table is as it was."""
+    trial = Table(table.source, table.format, table.headers, [], table.rows)
+    copy = replace(column, index=0, cells=column.cells.copy())
+    match = Match(0, column.header, split_header(column.header)[1])
+    convert_columns(trial, Schema({name: field}, {}), {name: match}, [copy], table.decimal, table.delimiter)
+    table.columns[name], table.readings[name] = trial.columns[name], trial.readings[name]
+    table.positions[name], table.unreadable[name] = column.index, trial.unreadable[name]
 
 
 def _split(column: RawColumn) -> dict[int, tuple[str, str | None]]:
@@ -73,7 +86,7 @@ def _numbers(
         value, unit = from_text.get(i) or (float(cell) if is_number(cell) else None, None)
         factor = column_factor if unit is None else _factor(base, field.unit_meant(unit))
         if isinstance(cell, Percent):
-            if base in ("fraction", "", "any"):
+            if base in ("fraction", "", "any", OF_ANY_KIND):
                 # The format settles the unit, whatever the header says. The kept cell must suit the header.
                 values[i], cells[i] = cell, float(f"{cell / column_factor:.15g}")
             else:
@@ -93,6 +106,8 @@ def _numbers(
 
 
 def _factor(base: str, unit: str) -> float | None:
+    if base == OF_ANY_KIND:
+        base = own_unit(unit)
     return 1.0 if base == "any" or unit == base else FACTORS[base].get(unit_key(unit))
 
 
@@ -115,7 +130,7 @@ def _reading(
             isinstance(cell, Percent) or is_missing(cell) for cell in column.cells
         )
         how = "from the cells' format" if is_formatted and column.distinct else ASSUMED
-        return Reading(name, match.header, "" if base == "any" else base, how)
+        return Reading(name, match.header, "" if base in ("any", OF_ANY_KIND) else base, how)
     unit, how = given[0]
     fix = f'--column "{name} [UNIT]={match.header}"'
     if _factor(base, unit) is None and dimension_of(unit) == base:

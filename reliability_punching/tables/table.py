@@ -44,6 +44,9 @@ class Table:
     """A hint for any error about its headers, if the encoding was a guess."""
     typed: dict[int, Any] = field(default_factory=dict)
     """By position, the columns whose own type `cells` does not keep, such as Parquet's decimals."""
+    delimiter: str = ""
+    decimal: str | None = None
+    """The mark that the user gave, or that the numbers which were read have proven."""
 
     @property
     def unused_headers(self) -> list[str]:

@@ -77,6 +77,17 @@ _TON = re.compile(r"(?i)m?ton(?:s|f)?")
 _BRACKETED = re.compile(r"(.*?)[\s,]*[\[({（［【]+\s*([^\[\](){}]*?)\s*[\])}）］】]+[\s*:]*", re.DOTALL)
 
 
+OF_ANY_KIND = "own"
+"""In place of the unit of an input of a user's model. A length, an area, a stress or a share is converted."""
+_CONVERTED_KINDS = ("mm", "mm²", "MPa", "fraction")
+
+
+def own_unit(unit: str) -> str:
+    """The unit in which a user's model gets a number that a table gives in `unit`."""
+    kind = dimension_of(unit)
+    return kind if kind in _CONVERTED_KINDS else unit
+
+
 @lru_cache(maxsize=4096)
 def unit_key(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).casefold().replace("–", "-").replace("—", "-")
@@ -115,7 +126,12 @@ def is_plain(unit: str | None) -> bool:
 def contradicts(unit: str | None, base: str | None) -> bool:
     """Whether a column in `unit` cannot hold a quantity in `base`, which is None for text."""
     dimension = dimension_of(unit)
-    return dimension is not None and not is_plain(unit) and base != "any" and dimension != (base or "fraction")
+    return (
+        dimension is not None
+        and not is_plain(unit)
+        and base not in ("any", OF_ANY_KIND)
+        and dimension != (base or "fraction")
+    )
 
 
 @lru_cache(maxsize=4096)

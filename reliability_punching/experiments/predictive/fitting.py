@@ -62,7 +62,7 @@ def fit_laws(measured: Array, predicted: Array, variables: Mapping[str, Array], 
     }
     if has_effects:
         scored["series"] = _fitted("series", (), tests)
-    if terms := _trend_terms(tests, notes):
+    if terms := _trend_terms(tests, notes) if variables else ():
         scored["trend"] = _fitted("trend", terms, tests)
     if "d" in terms:
         scored["size_effect"] = _fitted("size_effect", (SIZE_LAW, *terms[1:]), tests)

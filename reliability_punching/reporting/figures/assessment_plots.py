@@ -12,13 +12,14 @@ from scipy.special import ndtri
 
 from ...engine.variables import log_std
 from ...errors import AnalysisError, unknown
-from ...experiments.assessment import GIVEN, Assessment
+from ...experiments.assessment import Assessment
 from ...experiments.statistics import ModelFit
 from ..document import number
 from .probability_paper import FRACTILE_LABEL, plotting_positions
 from .style import BLACK, BLUE, GREY, VERMILION, literal, log_axes, save, series_style, styled
 
 _AXIS_LABELS = {"d": "d [mm]", "fc": "fc [MPa]", "rho": "ρ [–]", "t": "t [mm]", "lc/d": "lc/d [–]"}
+_MOST_TRENDS = 12
 _RATIO = "test/prediction [–]"
 
 
@@ -32,7 +33,8 @@ def _fit(assessment: Assessment, model: str | None) -> tuple[str, ModelFit]:
 def tests_against_model(assessment: Assessment, model: str | None = None, ax: Axes | None = None) -> Axes:
     """re against rt, with the line of slope b. The default model is the one with the least scatter."""
     name, fit = _fit(assessment, model)
-    unit = " [the table's unit]" if name == GIVEN else " [kN]"
+    tests = assessment.specimens
+    unit = f" [{tests.unit_of('re') or 'as in the table'}]" if tests.holds_pairs else " [kN]"
     ax, points = styled(ax, f"prediction rt{unit}", f"test re{unit}"), fit.points
     for index, mode in enumerate(fit.mode_counts):
         chosen, look = points.modes == mode, series_style(index)
@@ -98,20 +100,26 @@ def probability_plot(assessment: Assessment, model: str | None = None, ax: Axes 
 
 
 def ratio_trend(assessment: Assessment, variable: str, model: str | None = None, ax: Axes | None = None) -> Axes:
-    """Test/prediction against `d`, `fc`, `rho` or `lc/d`, with its trend."""
+    """Test/prediction with its trend: against `d`, `fc`, `rho` or `lc/d`, or any column of another member's tests."""
     name, fit = _fit(assessment, model)
     if variable not in fit.points.variables:
         raise unknown("variable of these tests", variable, fit.points.variables)
-    known = fit.points.variables[variable] > 0
+    values = fit.points.variables[variable]
+    is_linear = not assessment.specimens.are_slabs and bool((values <= 0).any())
+    known, scaled = np.isfinite(values) & (is_linear | (values > 0)), np.asarray if is_linear else np.log
     values, ratios = fit.points.variables[variable][known], (fit.points.measured / fit.points.predicted)[known]
-    ax = styled(ax, _AXIS_LABELS[variable], _RATIO)
+    unit = assessment.specimens.unit_of(variable)
+    label = _AXIS_LABELS.get(variable) if variable not in assessment.specimens.as_written else None
+    ax = styled(ax, label or (f"{variable} [{unit}]" if unit else variable), _RATIO)
     ax.scatter(values, ratios, 12, BLUE, alpha=0.6, linewidths=0)
     ax.axhline(fit.b, color=GREY, linestyle=":", label=f"b = {fit.b:.3f}")
     if trend := fit.trends.get(variable):
-        x = np.geomspace(values.min(), values.max(), 50)
-        line = np.exp(np.log(ratios).mean() + trend.slope * (np.log(x) - np.log(values).mean()))
-        ax.plot(x, line, color=VERMILION, label=f"power {trend.slope:+.2f} (p = {trend.p_value:.3f})")
-    log_axes(ax, "x", values)
+        x = np.linspace(values.min(), values.max(), 200)
+        line = np.exp(np.log(ratios).mean() + trend.slope * (scaled(x) - scaled(values).mean()))
+        slope = f"slope {trend.slope:+.2g}" if is_linear else f"power {trend.slope:+.2f}"
+        ax.plot(x, line, color=VERMILION, label=f"{slope} (p = {trend.p_value:.3f})")
+    if not is_linear:
+        log_axes(ax, "x", values)
     ax.set_ylim(top=ratios.max() + 0.25 * np.ptp(ratios))  # room for the legend
     ax.set_title(literal(name), loc="left")
     ax.legend(frameon=False)
@@ -187,7 +195,7 @@ def save_overview(assessment: Assessment, path: Path) -> list[Path]:
     written = []
     for name, fit in assessment.models.items():
         panels: list[Callable[..., Axes]] = [tests_against_model, ratio_histogram, probability_plot]
-        panels += [partial(ratio_trend, variable=variable) for variable in fit.points.variables]
+        panels += [partial(ratio_trend, variable=variable) for variable in list(fit.points.variables)[:_MOST_TRENDS]]
         if fit.predictive:
             panels += [held_out_probabilities, *([series_effects] if fit.series_effects else [])]
             panels += [depth_trend] if "d" in fit.points.fits().census.ranges else []

@@ -39,9 +39,10 @@ def report_page(case: Case, seed: int | None = None) -> tuple[str, CaseResult]:
     result, check = case_result(solution), resistance(case)
     sensitivities, more_warnings = _sensitivities(solution)
     warnings = ranked_warnings(result, check.warnings, more_warnings)
+    is_of_slab = case.definition.is_of_slab
     summary = [
         decision_table(result, check),
-        _figure(plots.connection, case, "The connection in plan, to scale.", _PLAN),
+        *([_figure(plots.connection, case, "The connection in plan, to scale.", _PLAN)] if is_of_slab else []),
         *section("Warnings", _first_of(warnings)),
     ]
     sections: dict[str, list[Block]] = {
@@ -92,7 +93,8 @@ def _inputs(result: CaseResult) -> list[Block]:
     given = {**case.design, **case.shear_reinforcement, **case.load, **case.actions, **case.options}
     rows = []
     for name, value in (inputs["design"] | inputs["load"] | (inputs["actions"] or {}) | inputs["options"]).items():
-        rule = case.definition.options.get(name) or KEY_RULES.get(name)
+        is_own = name in case.definition.inputs and not case.definition.quantity(name)
+        rule = None if is_own else case.definition.options.get(name) or KEY_RULES.get(name)
         shown = value if isinstance(value, str) else significant(value) + getattr(rule, "suffix", "")
         rows.append([name, shown, "given" if name in given else "default or derived", getattr(rule, "meaning", "")])
     models = {"Model": case.definition}

@@ -91,9 +91,9 @@ def compatibility_blocks(name: str, fit: ModelFit, verbose: bool = True) -> list
     if fit.trends:
         rows = [
             [
-                variable,
-                number(item.slope, "+.3f"),
-                interval(item.interval, "+.3f"),
+                f"{variable} (itself, not its ln)" if item.is_linear else variable,
+                number(item.slope, "+.2g" if item.is_linear else "+.3f"),
+                interval(item.interval, "+.2g" if item.is_linear else "+.3f"),
                 number(item.p_value, ".3f"),
                 "significant" if item.significant else "",
             ]
@@ -109,7 +109,9 @@ def compatibility_blocks(name: str, fit: ModelFit, verbose: bool = True) -> list
             ]
             for item in fit.subsets
         ]
-        blocks.append(TableBlock(["Subset (mm, MPa)", "n", "mean", "b", "Vδ"], rows))
+        blocks.append(
+            TableBlock(["Subset (mm, MPa)" if fit.points.are_slabs else "Subset", "n", "mean", "b", "Vδ"], rows)
+        )
     remarks = [f"Intervals and trends resample {fit.series} {'test series' if fit.by_series else 'single tests'}."]
     if fit.b_interval is None:
         remarks = [
@@ -185,11 +187,10 @@ def findings_blocks(result: Assessment, verbose: bool = True) -> list[Block]:
         *scores_blocks(_with_modes(result)),
     ]
     if len(result.models) > _MOST_MODELS_IN_DETAIL:
+        which = "predictions (--prediction)" if result.specimens.holds_pairs else "models (--model)"
         return [
             *blocks,
-            Paragraph(
-                "Name one or two models (--model) to see trends, subsets, outliers and the test of lognormality."
-            ),
+            Paragraph(f"Name one or two {which} to see trends, subsets, outliers and the test of lognormality."),
         ]
     return blocks + [
         block

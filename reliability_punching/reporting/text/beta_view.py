@@ -126,7 +126,8 @@ def uncertainty_blocks(result: CaseResult, verbose: bool = True) -> list[Block]:
     best = result.best_estimate
     if result.situation.case.definition.mode == "punching":
         items += best_estimate_lines(best, result.target.beta)
-    if verbose or best.beta is None or (result.standing.is_predictive and not best.used):
+    is_wanted = verbose or best.beta is None or (result.standing.is_predictive and not best.used)
+    if is_wanted and (result.situation.case.definition.is_of_slab or result.predictive.beta is not None):
         items += [*predictive_lines(result), *openings_lines(result)]
     return [*section("Model uncertainty", items), *(trust_blocks(result) if verbose else [])]
 
@@ -187,7 +188,7 @@ def variables_table(result: Result) -> TableBlock:
     rows = [
         [
             name,
-            unit_of(name) if shares else "",
+            unit_of(name, result.inputs) if shares else "",
             item["distribution"][:40],
             *map(significant, (item["mean"], item["std"], point.get(name))),
             number(alpha.get(name), "+.3f"),

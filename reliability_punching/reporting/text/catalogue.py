@@ -4,7 +4,7 @@ from typing import Any
 
 from ...experiments.shipped import SOURCES, shipped_statistics
 from ...keys import CASE_NAMES
-from ...models.model import Model
+from ...models.model import SLAB, Model
 from ...models.registry import catalogue
 from ...records import plain
 from ..document import Block, Bullets, Heading, Paragraph, TableBlock, section
@@ -30,6 +30,7 @@ def describe(model: Model) -> dict[str, Any]:
                 name: {"default": option.default, "meaning": option.meaning, "choices": option.choices}
                 for name, option in model.options.items()
             },
+            "member": model.member,
             "shapes": model.shapes,
             "positions": model.positions,
             "moments": bool(model.eccentricity or model.simplified_eccentricity),
@@ -84,7 +85,9 @@ def model_blocks(item: dict[str, Any]) -> list[Block]:
     facts = [
         ["Status", item["status"]],
         ["Inputs", ", ".join([*item["inputs"], *(f"[{name}]" for name in item["optional_inputs"])])],
-        ["Columns", f"{', '.join(item['shapes'])}; {', '.join(item['positions'])}"],
+        ["Columns", f"{', '.join(item['shapes'])}; {', '.join(item['positions'])}"]
+        if item["member"] == SLAB
+        else ["Member", item["member"]],
         [
             "Range (mm, MPa)",
             ", ".join(f"{name} {low:g} to {high:g}" for name, (low, high) in item["validity"].items()) or "not stated",

@@ -14,11 +14,12 @@ def decision_blocks(result: Decision) -> list[Block]:
         [f"{item.count} more {item.kind}", number(item.beta), interval(item.beta_interval), f"{item.chance:.0%}"]
         for item in result.measurements
     ]
+    headers = ["Measurement", "Median", "80 % of outcomes", "Target met"]
+    measuring: list[Block] = [Heading("β to expect from measuring"), TableBlock(headers, rows)]
     return [
         Paragraph(opening, strong=True),
         Bullets(result.advice),
         *section("The best estimate advises otherwise", best.advice if best.contradicts else ()),
-        Heading("β to expect from measuring"),
-        TableBlock(["Measurement", "Median", "80 % of outcomes", "Target met"], rows),
+        *(measuring if rows else []),
         *section("Assumptions", result.assumptions),
     ]

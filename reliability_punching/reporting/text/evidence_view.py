@@ -21,7 +21,8 @@ def evidence_blocks(result: CaseResult) -> list[Block]:
     elif "fc" in found.variables:
         lines.append(f"Too few cores for EN 13791's characteristic strength, which needs {FEWEST_FOR_EN_13791}.")
     if found.test_pf is not None:
-        lines.append(f"The proof load itself breaks the slab with a probability of {100 * found.test_pf:.2g} %.")
+        member, risk = result.standing.member, 100 * found.test_pf
+        lines.append(f"The proof load itself breaks the {member} with a probability of {risk:.2g} %.")
     if found.remaining_life_beta is not None:
         lines.append(f"Over the remaining life, β = {found.remaining_life_beta:.2f}.")
     if found.variables and result.target.met:

@@ -1,5 +1,6 @@
 """The first words on a slab. They lead with the worst news."""
 
+from ...models.model import checked_part
 from ...reliability.standing import Standing
 from ..document import number
 
@@ -22,7 +23,7 @@ def headline(standing: Standing) -> str:
     if standing.utilisation is not None and not standing.is_of_given_loads:
         # The force has no part in β, which a reader who has just given one would never guess.
         reliability = [
-            f"For a slab loaded to the code's limit, and not for this force, {reliability[0]}",
+            f"For a {standing.member} loaded to the code's limit, and not for this force, {reliability[0]}",
             *reliability[1:],
         ]
     elif standing.fails_check:
@@ -39,8 +40,8 @@ def _check_sentence(standing: Standing) -> str:
     if standing.utilisation is None:
         return ""
     force = f" under {FORCE_NAMES[standing.forces[0]]}" if len(standing.forces) > 1 else ""
-    outcome = "FAILS" if standing.fails_check else "passes"
-    return f"the connection {outcome} its code check (utilisation {beside(standing.utilisation, 1)}{force})."
+    part, outcome = checked_part(standing.member), "FAILS" if standing.fails_check else "passes"
+    return f"the {part} {outcome} its code check (utilisation {beside(standing.utilisation, 1)}{force})."
 
 
 def _reliability_sentences(standing: Standing) -> list[str]:

@@ -19,7 +19,7 @@ def predictive_lines(result: CaseResult) -> list[str]:
         f"Predictive δ ({found.source}, {found.kind}): β = {found.beta:.2f}{ends}, target "
         f"{'met' if found.target_met else 'NOT met'}. "
         f"Median {found.median:.3f}, σ {found.sigma:.3f}; {found.similar_tests} of its {found.tests} tests are like "
-        "this slab."
+        f"this {result.standing.member}."
     ]
     if found.used:
         published = (item for item in result.alternatives if item.uncertainty.source == "published")

@@ -24,7 +24,7 @@ def sensitivity_tables(result: Sensitivity) -> list[Block]:
     parameters = [
         [
             name,
-            unit_of(name) if is_case else "",
+            unit_of(name, result.inputs) if is_case else "",
             *(number(value, "+.3g") for value in (item.dbeta_dmean, item.dbeta_dstd)),
             number(item.omission_factor, ".3f"),
             *map(significant, (item.nominal, item.design_value)),

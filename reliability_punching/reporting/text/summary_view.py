@@ -54,6 +54,6 @@ def decision_table(result: CaseResult, check: CodeCheck) -> TableBlock:
         rows.append(["β, best estimate", number(best.beta), _trust(best), against_target(best.target_met)])
     elif best.beta is None and (predictive := result.predictive).beta is not None and not predictive.used:
         ends = f"90 %: {interval(predictive.beta_interval)}; " if predictive.beta_interval else ""
-        like = f"{ends}{predictive.similar_tests} of {predictive.tests} tests are like this slab"
+        like = f"{ends}{predictive.similar_tests} of {predictive.tests} tests are like this {result.standing.member}"
         rows.append(["β with the predictive δ", number(predictive.beta), like, against_target(predictive.target_met)])
     return TableBlock([""] * 4, rows, "<><>")

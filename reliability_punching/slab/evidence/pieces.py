@@ -54,5 +54,5 @@ def survived_loads(
         raise InputError(
             "A load that the slab has survived says something only beside those to come. Give Gk and Qk in [actions]."
         )
-    remarks.assumptions.append("The slab carried the survived load without damage, and has not weakened since.")
+    remarks.assumptions.append("The survived load did no damage, and nothing has weakened since.")
     return tuple(make(table, actions, perimeters, remarks) for make in makers)

@@ -38,7 +38,7 @@ def _survived(table: Entries, actions: Actions, perimeters: Perimeters, remarks:
         past = Marginal(past.kind, share * past.mean, share * past.std)
     else:
         remarks.assumptions.append(
-            f"In its years of service the slab had the same load {load.name} as it will have (evidence.past_Qk)."
+            f"In the years of service the load {load.name} was the same as it will be (evidence.past_Qk)."
         )
     if others:
         remarks.assumptions.append(

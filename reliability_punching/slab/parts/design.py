@@ -21,18 +21,21 @@ _STRENGTH_EQUIVALENTS: dict[str, Callable[[Values], Values]] = {
 }
 STRENGTH_KEYS = ("fck", *_STRENGTH_EQUIVALENTS)
 _OVERHANGS = {"overhang": ("edge", "corner"), "overhang2": ("corner",)}
+OWN_INPUT = Quantity("input of the user's model")
 _BEARING_KEYS = ("t", "member", "plate")
 
 
 def _own_inputs(model: Model) -> dict[str, Quantity]:
-    return {name: Quantity("input of the user's model") for name in model.inputs if name not in QUANTITIES}
+    own = {name: OWN_INPUT for name in model.inputs if not model.quantity(name)}
+    # Steelwork writes fy for the characteristic strength.
+    return own | ({"fy": QUANTITIES["fy"]} if "fy" in model.inputs and not model.is_of_concrete else {})
 
 
 SECTION: TableSpec = TableSpec(
     quantities("fck d lc lc2 rho As fyk dg rs rq ap slab_side sigma_cp rbt B fc_prime t member plate")
     | LAYOUT
     | {"shape": SHAPES, "position": (*POSITIONS, *WALL_POSITIONS)},
-    alternatives=((("rho",), ("As",)),),
+    alternatives=((("rho",), ("As",)), (("fyk",), ("fy",))),
     keys_of_model=_own_inputs,
     carries_over=lambda key, model: key in SECTION.rules(model),
     is_column=lambda key, model: (
@@ -48,8 +51,14 @@ def resolve_design(
     """The model's complete inputs under the names that formulas use, the column's shape, and its position."""
     values = {MODEL_NAMES.get(key, key): value for key, value in table.items() if not isinstance(value, str)}
     overhangs = {name: values.pop(name) for name in _OVERHANGS if name in values and name not in model.inputs}
-    _complete_inputs(model, (*model.inputs, *also_needs), values, remarks)
+    if model.is_of_concrete:
+        _derive_for_concrete(model, values, remarks)
+    _supply_what_is_missing(model, (*model.inputs, *also_needs), values, remarks)
     _drop_unused(model, (*model.inputs, *also_needs), used_elsewhere, values, remarks)
+    if not model.is_of_slab:
+        given = [f"design.{name}" for name in ("shape", "position", *overhangs) if name in table]
+        remarks.unused(given, f"{model.id} is a model of another member.")
+        return values, "square", "interior"
     position = table.get("position", POSITIONS[len(overhangs)] if "overhang" in overhangs else "interior")
     if "position" not in table and position != "interior":
         remarks.assumptions.append(f"With {' and '.join(overhangs)}, the position is {position}.")
@@ -83,7 +92,7 @@ def _shape(table: Mapping[str, Any], position: str, model: Model, values: dict[s
     return shape
 
 
-def _complete_inputs(model: Model, needs: Sequence[str], values: dict[str, Values], remarks: Remarks) -> None:
+def _derive_for_concrete(model: Model, values: dict[str, Values], remarks: Remarks) -> None:
     for name, to_fck in _STRENGTH_EQUIVALENTS.items():
         if name in values and "fc" not in values:
             values["fc"] = to_fck(values[name])
@@ -101,23 +110,26 @@ def _complete_inputs(model: Model, needs: Sequence[str], values: dict[str, Value
         QUANTITIES["rho"].check("design.As/(1000 d)", values["rho"])
     if "h" in values and "d" in values and "h" not in model.inputs:
         require(values["h"] > values["d"], "design.h is the slab's whole thickness, so it must exceed d.")
+
+
+def _supply_what_is_missing(model: Model, needs: Sequence[str], values: dict[str, Values], remarks: Remarks) -> None:
     for name in needs:
         if name in values:
             continue
         if name == "h" and "h" not in model.inputs:
             values[name] = assumed_thickness(values["d"])
             remarks.assumptions.append("h is not given; the larger of 1.25 d and d + 50 mm is assumed.")
-        elif name == "rs" and "d" in values:
+        elif name == "rs" and "d" in values and model.is_of_slab:
             values[name] = _DEFAULT_RS_IN_D * values["d"]
             remarks.warn(
                 "rs_assumed",
                 "design.rs is not given, and {model} depends on it. 6.6 d is assumed (0.22 of a span of 30 d).",
                 model=model.id,
             )
-        elif name in DEFAULTS:
+        elif name in DEFAULTS and model.is_of_concrete:
             assume_default(name, values, remarks)
         else:
-            quantity = QUANTITIES.get(name)
+            quantity = model.quantity(name)
             meaning = f": the {quantity.meaning}{quantity.suffix and f', in{quantity.suffix}'}" if quantity else ""
             raise InputError(f"design.{CASE_NAMES.get(name, name)} is missing. {model.id} needs it{meaning}.")
 
@@ -125,7 +137,9 @@ def _complete_inputs(model: Model, needs: Sequence[str], values: dict[str, Value
 def _drop_unused(
     model: Model, needs: Sequence[str], used_elsewhere: Sequence[str], values: dict[str, Values], remarks: Remarks
 ) -> None:
-    used = {*needs, *model.optional_inputs, "lc2", *(() if "d" not in model.inputs else ("rho",))}
+    used = {*needs, *model.optional_inputs}
+    if model.is_of_slab:
+        used |= {"lc2", "rho"} if "d" in model.inputs else {"lc2"}
     if "sigma_cp" in values and "sigma_cp" not in used:
         require(values["sigma_cp"] == 0, f"{model.id} does not cover in-plane stress. Remove design.sigma_cp.")
     unused = [name for name in values if name not in used]

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...arrays import Values
 from ...errors import InputError
-from ...experiments.assessment import GIVEN, Assessment, assess
+from ...experiments.assessment import Assessment, assess
 from ...experiments.predictions import predict
 from ...experiments.predictive.fits import Fits
 from ...experiments.screening import Screening
@@ -49,7 +49,7 @@ def assessment_of(table: Mapping[str, Any], model: Model, remarks: Remarks) -> A
     elif stray := [key for key in ASSESSING_KEYS if key in table]:
         raise InputError(f"uncertainty.{stray[0]} cannot change a finished assessment. Pass it to rp.assess.")
     if model.id not in tests.models:
-        held = "its own predictions" if GIVEN in tests.models else ", ".join(tests.models)
+        held = "its own predictions" if tests.specimens.holds_pairs else ", ".join(tests.models)
         raise InputError(f"The assessment covers {held}, not {model.id}.")
     used = tests.models[model.id].n
     remarks.assumptions.append(

@@ -11,7 +11,7 @@ from ...experiments.predictive.law import DESCRIPTIONS
 from ...experiments.shipped import SOURCES
 from ...keys import FLAG, TABLE, TEXT, WORDS, TableSpec, Typed, Whole, factor
 from ...models.model import REINFORCED_MODES, Model
-from ...models.quantities import QUANTITIES, Quantity
+from ...models.quantities import Quantity
 from ...notices import Remarks, Severity
 from ...records import Record
 from ..connection import Connection
@@ -105,7 +105,7 @@ def resolve_uncertainty(
     reinforced = connection.reinforced and not model.is_pooled
     why_one = "the modes of pooled share one δ" if connection.reinforced else "no shear reinforcement is counted"
     if "mode_correlation" in table and not (reinforced or has_head):
-        why = "The modes of pooled share one δ." if connection.reinforced else "This slab has one failure mode."
+        why = "The modes of pooled share one δ." if connection.reinforced else "There is one failure mode."
         remarks.unused(["uncertainty.mode_correlation"], why)
     modes = REINFORCED_MODES if reinforced else (model.mode,)
     remarks.warn(
@@ -126,7 +126,7 @@ def resolve_uncertainty(
 
         assessment = assessment_of(table, model, remarks)
     kind = _tested_kind(assessment, connection, has_moments)
-    prediction = find_prediction(table, model, reinforced, slab, assessment, kind)
+    prediction = find_prediction(table, model, reinforced, slab if model.is_of_slab else {}, assessment, kind)
 
     def finished(found: dict[str, ModeUncertainty], correlation: float, is_predictive: bool) -> Uncertainty:
         if has_head:
@@ -162,7 +162,7 @@ def resolve_uncertainty(
     for item in resolved.values():
         for name, (low, high) in item.ranges.items():
             if name in means:
-                label, unit = "The mean of fc" if name == "fc" else name, QUANTITIES[name].suffix
+                label, unit = "The mean of fc" if name == "fc" else name, model.unit_suffix(name)
                 outside = (means[name] < low * (1 - 1e-9)) | (means[name] > high * (1 + 1e-9))
                 remarks.warn(
                     "outside_tests",
