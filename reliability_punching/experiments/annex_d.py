@@ -1,7 +1,7 @@
 """The formulas of EN 1990 Annex D, on arrays."""
 
 import math
-from typing import TypeGuard
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -23,9 +23,9 @@ def check_cov(name: str, value: float | None) -> None:
         raise InputError(f"{name} must be a fraction above 0 and up to 1, such as 0.13 for 13 %, not {value!r}.")
 
 
-def slope(measured: Array, predicted: Array) -> float:
-    """b, (D.7)."""
-    return float(measured @ predicted / (predicted @ predicted))
+def slope(measured: Array, predicted: Array) -> Any:
+    """b, (D.7), of the tests along the last axis."""
+    return _plain(np.vecdot(measured, predicted) / np.vecdot(predicted, predicted))
 
 
 def cov_of_log_variance(variance: Values) -> Values:
@@ -33,9 +33,13 @@ def cov_of_log_variance(variance: Values) -> Values:
     return np.sqrt(np.expm1(variance))
 
 
-def scatter(ratios: Array) -> float:
-    """Vδ of test/prediction."""
-    return float(cov_of_log_variance(float(np.var(np.log(ratios), ddof=1))))
+def scatter(ratios: Array) -> Any:
+    """Vδ of test/prediction along the last axis."""
+    return _plain(cov_of_log_variance(np.var(np.log(ratios), axis=-1, ddof=1)))
+
+
+def _plain(values: Values) -> Values:
+    return values if np.ndim(values) else float(values)
 
 
 def are_few(n: int | None) -> TypeGuard[int]:
