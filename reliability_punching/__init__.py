@@ -38,10 +38,15 @@ if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .experiments.assessment import Assessment as Assessment
     from .experiments.assessment import assess as assess
+    from .experiments.coefficients.fit import Fit as Fit
+    from .experiments.coefficients.fit import fit as fit
     from .experiments.fractile import Fractile as Fractile
     from .experiments.fractile import fractile as fractile
     from .experiments.screening import Screening as Screening
+    from .experiments.verification import Verification as Verification
+    from .experiments.verification import verify as verify
     from .models.custom import model as model
+    from .models.fitted import load_model as load_model
     from .reliability.costly.offline import Offline as Offline
     from .reporting.figures import plots as plots
     from .reporting.html.report import report as report

@@ -258,6 +258,13 @@ def _warn_of_inputs(model: Model, c: Calculation, resistances: Modes, remarks: R
         "pooled is no design code, so this check proves nothing. Name a code as model, and pooled under [uncertainty].",
         model.is_pooled,
     )
+    remarks.warn(
+        "not_calibrated",
+        "{model} has coefficients that were fitted to the middle of tests, so its check proves nothing until a partial "
+        "factor is calibrated for it and given in [options].",
+        bool(model.fitted_from) and not any(name.startswith(("gamma", "phi")) for name in c.given if name in c.options),
+        model=model.id,
+    )
     if model.is_of_slab and "d" in c and "lc" in c:
         slenderness = c["lc"] / c["d"]
         remarks.warn(

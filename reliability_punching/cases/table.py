@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..keys import Typed
 from ..models.model import Model
 from ..models.quantities import POSITIONS, SHAPES, WALL_POSITIONS, Quantity
-from ..models.registry import catalogue
+from ..models.registry import BUILT_IN, catalogue
 from ..slab.parts.design import OWN_INPUT
 from ..slab.variables import VARIABLE_KEYS
 from ..tables.convert import BY_VALUES
@@ -106,7 +106,7 @@ def read_changes(case: Case, source: Any, options: ReadOptions, weighted: bool =
     for problems in table.unreadable.values():
         rows.problems |= problems
     rows.models = {
-        name: model for name, model in (catalogue() | {case.model: case.definition}).items() if model.status == "user"
+        name: model for name, model in (catalogue() | {case.model: case.definition}).items() if name not in BUILT_IN
     }
     for name, reading in table.readings.items():
         if name in ("shape", "design.shape"):

@@ -15,6 +15,7 @@ from . import (
     calibrate,
     decide,
     demo,
+    fit,
     fractile,
     init,
     models,
@@ -24,6 +25,7 @@ from . import (
     serve,
     size,
     sweep,
+    verify,
 )
 from .output import BAD_INPUT, UNRELIABLE, tell
 
@@ -52,6 +54,8 @@ for _file in (
     report,
     fractile,
     assess,
+    fit,
+    verify,
     sweep,
     calibrate,
 ):

@@ -42,7 +42,12 @@ SEED = click.option(
     "--seed", type=click.IntRange(min=0), metavar="N", help="Seed of the sampling. Default: the case's, or 0."
 )
 PLUGINS = click.option(
-    "--plugin", "plugins", type=FILE, multiple=True, metavar="FILE", help="Run a Python file that defines models."
+    "--plugin",
+    "plugins",
+    type=FILE,
+    multiple=True,
+    metavar="FILE",
+    help="Run a Python file that defines models, or load a fitted one.",
 )
 MODELS = repeated("--model", "models", metavar="ID", help="A model; repeat it, or use commas, for several.")
 CASE = together(click.argument("case", type=FILE), PLUGINS)
@@ -56,7 +61,7 @@ READING = together(
     repeated("--value", metavar="NAME:CODE=VALUE", help='Say what a coded value stands for: "shape:1=square".'),
     OPENING,
 )
-SCREENING = together(
+CHOICE_OF_TESTS = together(
     repeated(
         "--range", "ranges", metavar="NAME=LOW:HIGH", help="Keep tests with d=80:214; mm, MPa, and a fraction for rho."
     ),
@@ -65,6 +70,9 @@ SCREENING = together(
     repeated("--author", "authors", metavar="TEXT", help="Keep tests whose author contains this."),
     repeated("--without-author", "without_authors", metavar="TEXT", help="Leave out tests whose author contains this."),
     repeated("--drop", metavar="KIND", help="Leave out duplicates, flexure or outliers."),
+)
+SCREENING = together(
+    CHOICE_OF_TESTS,
     click.option("--regression", is_flag=True, help="Let b depend on d, rho and fc."),
     click.option("--known-v-delta", type=float, metavar="V", help="A Vδ that is known beforehand; the tests give b."),
 )
@@ -78,8 +86,8 @@ def screening_of(options: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f"--range {name}={text} needs two ends, such as {name}=80:214. An end may be left empty.")
         ranges[name] = [finite_number(end, f"--range {name}") if end.strip() else None for end in text.split(":")]
     plain = ("screen", "failure_modes", "authors", "without_authors", "regression")
-    known = {} if options["known_v_delta"] is None else {"known_v_delta": options["known_v_delta"]}
-    return given(ranges=ranges, drop=listed(options["drop"]), **{name: options[name] for name in plain}) | known
+    known = {} if options.get("known_v_delta") is None else {"known_v_delta": options["known_v_delta"]}
+    return given(ranges=ranges, drop=listed(options["drop"]), **{name: options.get(name) for name in plain}) | known
 
 
 def finite_number(text: str, where: str) -> float:
@@ -114,10 +122,12 @@ def _values(name: str, text: str) -> list[Any]:
 
 
 def load_plugins(plugins: Sequence[Path]) -> None:
-    for plugin in plugins:
+    """Formulas come before the files of their fitted coefficients."""
+    for plugin in sorted(plugins, key=lambda path: path.suffix.lower() == ".json"):
         from ..models.custom import load_plugin
+        from ..models.fitted import load_model
 
-        load_plugin(plugin)
+        (load_model if plugin.suffix.lower() == ".json" else load_plugin)(plugin)
 
 
 def open_case(path: Path, plugins: Sequence[Path]) -> "Case":

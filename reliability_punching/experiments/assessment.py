@@ -19,6 +19,7 @@ from . import compatibility
 from .members import Purpose, check_named_predictions
 from .predictions import Predictions, given_pairs, missing_columns, predict
 from .reading import load_all
+from .resampling import FEWEST_TESTS
 from .screening import Screening, apply_screening, duplicates
 from .specimens import Assumption, Specimens
 from .statistics import FitOptions, ModelFit, fit
@@ -26,6 +27,7 @@ from .statistics import FitOptions, ModelFit, fit
 if TYPE_CHECKING:
     from .pooling import SharedTest
 
+_FEW_SERIES = "With fewer than 5 named series, intervals treat the tests as independent and may be too narrow."
 _ODD_RATIO = 4.0
 _REFUSED_RATIO, _REFUSED_WITH_UNITS = 3.0, 8.0
 """Of the median. A table's own predictions may be design values, but most slips of a unit are a factor of ten."""
@@ -63,6 +65,11 @@ class Assessment(Record):
     specimens: Specimens = field(metadata=NOT_IN_JSON, repr=False, compare=False)
     of_pooled: "Assessment | str | None" = field(default=None, metadata=NOT_IN_JSON, repr=False, compare=False)
     """For a case's best estimate: the same files as the pooled model takes them, or why they cannot serve it."""
+
+    @property
+    def warnings_on_tests(self) -> list[str]:
+        """All but that on its own intervals."""
+        return [text for text in self.warnings if text != _FEW_SERIES]
 
     @property
     def screened_source(self) -> str:
@@ -182,6 +189,12 @@ def assess_screened(
         able = asked or [model for model in candidates if not missing_columns(model, specimens)] or candidates[:1]
         jobs = {model.id: predict(model, specimens) for model in able}
         warnings += [model.status_warning for model in able if model.status_warning]
+        warnings += [
+            f"{model.id} was fitted on tests. If these are among them, its figures here flatter it; `punching fit` "
+            "gives fair ones."
+            for model in able
+            if model.fitted_from
+        ]
         if unable := [f"{m.id} ({', '.join(missing_columns(m, specimens))})" for m in candidates if m not in able]:
             notes.append(f"Not assessed, for want of columns: {'; '.join(unable)}.")
     fits: dict[str, ModelFit] = {}
@@ -199,7 +212,7 @@ def assess_screened(
                 fits[name] = fits[name].with_predictive()
                 notes += fits[name].points.fits().notes
         elif asked or (not fits and name == list(jobs)[-1]):
-            raise _too_few(name, len(positions), options.fewest_tests, specimens, predictions)
+            raise too_few_tests(name, len(positions), options.fewest_tests, specimens, predictions)
         else:
             notes.append(f"Not assessed, for want of usable tests: {name}.")
     return Assessment(
@@ -260,7 +273,7 @@ def _check_median(name: str, predictions: Predictions, positions: Array, tests: 
     )
 
 
-def _too_few(name: str, count: int, needed: int, tests: Specimens, predictions: Predictions) -> InputError:
+def too_few_tests(name: str, count: int, needed: int, tests: Specimens, predictions: Predictions) -> InputError:
     rows: dict[str, list[int]] = {}
     for position, reason in sorted((tests.reasons | predictions.reasons).items()):
         rows.setdefault(reason, []).append(tests.table.rows[position])
@@ -268,7 +281,7 @@ def _too_few(name: str, count: int, needed: int, tests: Specimens, predictions: 
     why = "".join(f" Left out, {row_list(numbers, 4)}: {reason.rstrip('.')}." for reason, numbers in commonest)
     if tests.has_some_out_of_scope:
         why += ' A column that does not mean that can be left out with --column "ignore=HEADER".'
-    if count:
+    if count and needed == FEWEST_TESTS:
         why += " Fewer serve with --known-v-delta, or in `punching fractile --prior-cov`."
     needs = "at least one is" if needed == 1 else f"at least {needed} are"
     return InputError(f"Only {count} of {tests.count} tests can be used for {name}; {needs} needed.{why}")
@@ -298,7 +311,7 @@ def _warnings(tests: Specimens, fits: Mapping[str, ModelFit]) -> list[str]:
     if unusable:
         found.append(f"Some cells could not be read: {row_list([tests.table.rows[i] for i in sorted(unusable)])}.")
     if any(item.replicates and not item.by_series for item in fits.values()):
-        found.append("With fewer than 5 named series, intervals treat the tests as independent and may be too narrow.")
+        found.append(_FEW_SERIES)
     if any(len(item.modes) > 1 for item in fits.values()):
         found.append(
             "The tests are of several kinds, or fail in several modes. The overall figures pool them; β uses those of "

@@ -94,7 +94,7 @@ def _add_other_columns(tests: Specimens) -> None:
         name = next(
             name
             for name in (label_of(column.header), column.header, f"{column.header} #{column.index + 1}")
-            if name not in (*tests.columns, "V", "re", "rt")
+            if name not in (*tests.columns, "V", "re")
         )
         try:
             read_also(table, column, name, Field("any", unit_meant=known_unit))

@@ -1,11 +1,12 @@
 """A model's mean form on every test that it can serve."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Values
 from ..errors import InputError, unknown
 from ..models.calculation import Plan
 from ..models.model import LINKS, OPENINGS, Calculation, Model, governing, least
@@ -13,6 +14,9 @@ from ..models.quantities import DEFAULTS, REINFORCEMENT_KINDS
 from .connections import capacity_of, kinds_of, with_connection
 from .openings import has_openings, sectors_of
 from .specimens import Specimens
+
+_Part = tuple[list[int], Calculation, Callable[[Calculation], Values]]
+"""The positions of tests that one call of the formula predicts, its inputs, and that call."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,14 @@ class Predictions:
     """Why a test that the screening kept is of no use to this model, by position."""
     partial_factor: float = 1.5
     """For the count of unsafe predictions."""
+    parts: Sequence[_Part] = ()
+
+    def with_options(self, changes: Mapping[str, float]) -> Array:
+        """The predictions again, with other coefficients of the mean form."""
+        predicted = np.full(len(self.measured), np.nan)
+        for positions, calculation, capacity in self.parts:
+            predicted[positions] = capacity(calculation.quiet(options={**calculation.options, **changes})) / 1000
+        return predicted
 
 
 def missing_columns(model: Model, tests: Specimens) -> list[str]:
@@ -116,6 +128,7 @@ def predict(model: Model, tests: Specimens) -> Predictions:
         present = tuple(name for name, needed in needs.items() if needed[position])
         alone = position if opened[position] or connections[position] else None
         groups.setdefault((shapes[position], kinds[position], present, alone), []).append(position)
+    parts: list[_Part] = []
     for positions in groups.values():
         first = positions[0]
         rows = first if opened[first] or connections[first] else positions
@@ -124,8 +137,9 @@ def predict(model: Model, tests: Specimens) -> Predictions:
         calculation = Calculation(inputs, options, False, shapes[first], kind=kinds[first], plan=plan)
         if connections[first]:
             try:
-                capacity = capacity_of(model, with_connection(tests, first, calculation))
-                predicted[first], modes[first] = capacity / 1000, connections[first]
+                calculation = with_connection(tests, first, calculation)
+                predicted[first], modes[first] = capacity_of(model, calculation) / 1000, connections[first]
+                parts.append((positions, calculation, partial(capacity_of, model)))
             except InputError as error:
                 reasons[first] = str(error)
                 usable[first] = False
@@ -137,8 +151,13 @@ def predict(model: Model, tests: Specimens) -> Predictions:
         resistances = model.resistances(calculation)
         kind = OPENINGS if opened[first] else LINKS if reinforced[first] and model.is_pooled else governing(resistances)
         predicted[positions], modes[positions] = least(resistances) / 1000, kind
+        parts.append((positions, calculation, partial(_least_resistance, model)))
     reasons |= dict.fromkeys(np.flatnonzero(usable & ~(predicted > 0)).tolist(), "the model gives no resistance")
-    return Predictions(tests.columns["V"], predicted, modes, reasons, model.partial_factor)
+    return Predictions(tests.columns["V"], predicted, modes, reasons, model.partial_factor, parts)
+
+
+def _least_resistance(model: Model, calculation: Calculation) -> Values:
+    return least(model.resistances(calculation))
 
 
 def _of_member(model: Model, tests: Specimens) -> Predictions:
@@ -146,14 +165,14 @@ def _of_member(model: Model, tests: Specimens) -> Predictions:
     for name in ("V", *model.mean_inputs):
         _note_unusable(tests, name, tests.number(name), tests.kept, reasons)
     usable[list(reasons)] = False
-    inputs, predicted = {name: tests.number(name)[usable] for name in model.mean_inputs}, np.full(tests.count, np.nan)
-    if usable.any():
-        predicted[usable] = (
-            least(model.resistances(Calculation(inputs, model.option_values(design=False), False))) / 1000
-        )
-    reasons |= dict.fromkeys(np.flatnonzero(usable & ~(predicted > 0)).tolist(), "the model gives no resistance")
+    inputs = {name: tests.number(name)[usable] for name in model.mean_inputs}
+    calculation = Calculation(inputs, model.option_values(design=False), False)
+    parts = [(np.flatnonzero(usable).tolist(), calculation, partial(_least_resistance, model))] if usable.any() else []
     modes = np.full(tests.count, model.mode, dtype=object)
-    return Predictions(tests.columns["V"], predicted, modes, reasons, model.partial_factor)
+    blank = Predictions(tests.columns["V"], np.full(tests.count, np.nan), modes, reasons, model.partial_factor, parts)
+    predicted = blank.with_options({})
+    reasons |= dict.fromkeys(np.flatnonzero(usable & ~(predicted > 0)).tolist(), "the model gives no resistance")
+    return replace(blank, predicted=predicted)
 
 
 def _kinds(tests: Specimens, reinforced: Array) -> list[str]:

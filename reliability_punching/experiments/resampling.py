@@ -14,6 +14,11 @@ FEWEST_TESTS = 3
 FEWEST_SERIES = 5
 FEWEST_FOR_INTERVALS = 6
 """Of fewer tests, too many replicates hold one test only."""
+MOST_FOLDS = 100
+NO_EFFECTS = (
+    f"There is no effect of series: that needs {FEWEST_SERIES} named series (`author`) with several tests each. The "
+    "tests count as independent, so the scores flatter and β may be too high."
+)
 _REPLICATES = 1000
 
 
@@ -46,6 +51,13 @@ def series_labels(authors: Array) -> tuple[Array, bool]:
     if labels.max() + 1 < FEWEST_SERIES or not any(authors):
         return np.arange(len(authors)), False
     return labels, True
+
+
+def folds_and_effects(authors: Array) -> tuple[Array, Array | None]:
+    """The fold with which each test is left out, and its series if there are enough of them for an effect of each."""
+    series, by_series = series_labels(authors)
+    has_effects = by_series and len(series) - (series.max() + 1) >= FEWEST_SERIES
+    return series % MOST_FOLDS, series if has_effects else None
 
 
 def bootstrap(

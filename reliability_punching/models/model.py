@@ -150,6 +150,8 @@ class Model:
     """The models that it pools."""
     member: str = SLAB
     """What it is a model of, in the user's word."""
+    fitted_from: str = ""
+    """The id of the model whose coefficients were fitted to tests to give this one."""
 
     @property
     def is_of_slab(self) -> bool:

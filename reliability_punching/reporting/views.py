@@ -12,6 +12,8 @@ _VIEWS = {
     "CodeCheck": "code_check",
     "Assessment": "assessment",
     "Fractile": "fractile",
+    "Fit": "fit",
+    "Verification": "verification",
     "Sensitivity": "sensitivity",
     "Sizing": "sizing",
     "Decision": "decision",

@@ -20,14 +20,14 @@ import reliability_punching as rp
 from reliability_punching.cases.case import SECTIONS
 from reliability_punching.keys import FLAG, Numbers, Whole
 from reliability_punching.models.quantities import Quantity
-from reliability_punching.models.registry import BUILT_IN, find_model
+from reliability_punching.models.registry import BUILT_IN, find_model, register
 from reliability_punching.slab.loads.kinds import KINDS
 from reliability_punching.slab.uncertainty.sources import TEST_KEYS
 from tests.samples import synthetic
 
 RICH_MODELS = ("en1992-2004", "aci318-19", "en1992-2004", "mc2010", "sp63", "en1992-2023")
 """These have rules for most features, so every second case takes one of them."""
-USERS_MODEL = "users-model"
+USERS_MODEL, FITTED_MODEL = "users-model", "fitted-model"
 LOAD_FACTORS = ("combination", "gamma_g", "gamma_q", "xi", "k_f", "category", "psi0")
 NOT_DRAWN = {
     "uncertainty": [key for key in TEST_KEYS if key not in ("regression", "ranges", "known_v_delta")],
@@ -94,7 +94,14 @@ def find_any_model(name):
         rp.model(name, b=1.1, v_delta=0.16, n=60)(
             lambda fc, d, u0, rho: 0.36 * np.cbrt(100 * rho * fc) * (u0 + 9 * d) * d
         )
+    if name == FITTED_MODEL:
+        register(fitted_model())
     return find_model(name)
+
+
+@functools.cache
+def fitted_model():
+    return rp.fit(table_of_tests(), "en1992-2004", "c_rd_c", name=FITTED_MODEL).model
 
 
 @functools.cache
@@ -140,6 +147,7 @@ class Dice:
 def draw(seed):
     dice, every = Dice(seed), [*BUILT_IN, USERS_MODEL]
     name = dice.one_of(RICH_MODELS if dice.chance(0.55) else every)
+    name = FITTED_MODEL if name == "en1992-2004" and seed % 16 == 5 else name
     drawn, model = Drawn(seed, name), find_any_model(name)
     for table in dict.fromkeys((*RECIPES, *SECTIONS)):
         entries = RECIPES[table](dice, model, drawn) if table in RECIPES else {}
@@ -361,7 +369,7 @@ def _own_uncertainty(dice, model, drawn):
         by_mode = {mode: {"b": dice.number(1, 1.2), "v_delta": 0.14} for mode in ("crushing", "within", "outside")}
         sources = [figures, by_mode] if "within" not in model.published else [{}, {}, figures, by_mode]
         return dice.one_of(sources) | dice.some(0.3, mode_correlation=dice.one_of((0.5, 1.0)))
-    if model.mode != "punching" or model.status == "user":
+    if model.mode != "punching" or model.id not in BUILT_IN:
         return dice.one_of(({}, figures))
     predictive = {"method": "predictive"} | dice.one_of(({}, {}, {"between_series": False}, {"fit": "student"}))
     tests = {"tests": table_of_tests()} | dice.some(0.3, regression=True, ranges={"d": [110, 260]})

@@ -7,13 +7,12 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Array
-from ..resampling import FEWEST_SERIES, series_labels
+from ..resampling import MOST_FOLDS, NO_EFFECTS, folds_and_effects, series_labels
 from .census import take_census
 from .fits import Fits
-from .law import CENTRE, KINDS, SIZE_LAW, Law, term
+from .law import CENTRE, KINDS, SIZE_LAW, Law, Score, log_density, term
 from .reml import Refits, kept_moments, kept_sums, refit
 
-_MOST_FOLDS = 100
 _TESTS_PER_COEFFICIENT = 6
 _FEWEST_FOR_TAIL = 30
 _KNOWN_SHARE = 0.9
@@ -49,18 +48,14 @@ def fit_laws(measured: Array, predicted: Array, variables: Mapping[str, Array], 
     measured, predicted, authors = measured[kept], predicted[kept], authors[kept]
     known = {name: values[kept] for name, values in known.items()}
     series, by_series = series_labels(authors)
-    has_effects = by_series and len(series) - (series.max() + 1) >= FEWEST_SERIES
-    if not has_effects:
-        notes.append(
-            f"There is no effect of series: that needs {FEWEST_SERIES} named series (`author`) with several tests "
-            "each. The tests count as independent, so the scores flatter and β may be too high."
-        )
-    tests = _Tests(np.log(measured / predicted), known, series % _MOST_FOLDS, series if has_effects else None)
+    tests = _Tests(np.log(measured / predicted), known, *folds_and_effects(authors))
+    if tests.series is None:
+        notes.append(NO_EFFECTS)
     scored = {
         "annex_d": _scored("annex_d", (), tests, _annex_d(tests, measured, predicted)),
         "lognormal": _fitted("lognormal", (), replace(tests, series=None)),
     }
-    if has_effects:
+    if tests.series is not None:
         scored["series"] = _fitted("series", (), tests)
     if terms := _trend_terms(tests, notes) if variables else ():
         scored["trend"] = _fitted("trend", terms, tests)
@@ -72,13 +67,13 @@ def fit_laws(measured: Array, predicted: Array, variables: Mapping[str, Array], 
         laws["student"] = _with_heavier_tail(laws[chosen], scored[chosen][1], tests)
     names = [author or f"test {i + 1}" for i, author in enumerate(authors)] if by_series else None
     labels = [names[i] if names else f"test {i + 1}" for i in np.unique(series, return_index=True)[1]]
-    is_grouped = len(labels) > _MOST_FOLDS
+    is_grouped = len(labels) > MOST_FOLDS
     effects_of = laws[chosen] if laws[chosen].between else laws.get("series")
     return Fits(
         laws=laws,
         chosen=chosen,
         n=len(series),
-        folds=tuple(f"the group of {label}" if is_grouped else label for label in labels[:_MOST_FOLDS]),
+        folds=tuple(f"the group of {label}" if is_grouped else label for label in labels[:MOST_FOLDS]),
         by_series=by_series,
         census=take_census(known, len(series)),
         notes=tuple(notes),
@@ -99,12 +94,7 @@ def _fitted(kind: str, terms: Sequence[str], tests: _Tests) -> tuple[Law, Array]
 
 def _scored(kind: str, terms: Sequence[str], tests: _Tests, fits: Refits) -> tuple[Law, Array]:
     """The law, and each test's held-out error in units of σ."""
-    x, own = tests.design(terms), tests.folds
-    sigma = np.sqrt(
-        fits.within[own] ** 2 + fits.between[own] ** 2 + np.einsum("ni,nij,nj->n", x, fits.covariance[own], x)
-    )
-    errors = (tests.logs - np.einsum("ni,ni->n", x, fits.coefficients[own])) / sigma
-    probabilities = special.ndtr(errors)
+    errors, sigma = fits.held_out(tests.design(terms), tests.logs, tests.folds)
     law = Law(
         kind=kind,
         terms=tuple(terms),
@@ -113,11 +103,9 @@ def _scored(kind: str, terms: Sequence[str], tests: _Tests, fits: Refits) -> tup
         within=float(fits.within[-1]),
         between=float(fits.between[-1]),
         left_out=np.column_stack([fits.coefficients, fits.within, fits.between])[:-1],
-        log_score=float(np.mean(_normal_log_density(errors) - np.log(sigma))),
-        below_5=float(np.mean(probabilities < 0.05)),
-        above_95=float(np.mean(probabilities > 0.95)),
+        **vars(Score.of(errors, sigma)),
     )
-    return law, errors
+    return law, errors / sigma
 
 
 def _trend_terms(tests: _Tests, notes: list[str]) -> tuple[str, ...]:
@@ -155,10 +143,6 @@ def _choose(laws: Mapping[str, Law], tests: _Tests, notes: list[str]) -> str:
     return best
 
 
-def _normal_log_density(z: Array) -> Array:
-    return np.asarray(-(z**2) / 2 - np.log(2 * np.pi) / 2)
-
-
 def _student_log_density(z: Array, degrees: Array, scale: Array) -> Array:
     constant = -special.betaln(degrees / 2, 0.5) - np.log(degrees) / 2 - np.log(scale)
     return np.asarray(constant - (degrees + 1) / 2 * np.log1p((z / scale) ** 2 / degrees))
@@ -180,7 +164,7 @@ def _with_heavier_tail(law: Law, held_out: Array, tests: _Tests) -> Law:
     found, scale = np.array(_DEGREES[::-1])[best], np.array(scales)[best, np.arange(len(fits))]
     own = tests.folds
     probabilities = special.stdtr(found[own], held_out / scale[own])
-    gain = _student_log_density(held_out, found[own], scale[own]) - _normal_log_density(held_out)
+    gain = _student_log_density(held_out, found[own], scale[own]) - log_density(held_out)
     return replace(
         law,
         kind="student",

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Array, Values
+from ...engine.normal import Z_FRACTILE
 from ...engine.student import student_of_normal
 from ...records import NOT_IN_JSON
 
@@ -31,6 +32,11 @@ _TRANSITIONAL_DEPTH = 250.0
 """In mm, as in λs of ACI 318-19, (22.5.5.1.3)."""
 
 
+def log_density(errors: Array, sigma: Values = 1.0) -> Array:
+    """Of a normal law."""
+    return np.asarray(-((errors / sigma) ** 2) / 2 - np.log(2 * np.pi) / 2 - np.log(sigma))
+
+
 def slab_of(values: Mapping[str, Values], perimeter: Values | None) -> dict[str, Values]:
     """What a law may follow, as far as it is known."""
     slab = {name: values[name] for name in CENTRE if name in values}
@@ -52,6 +58,13 @@ class Score:
     """The mean log density of ln(test/prediction). Higher is better."""
     below_5: float
     above_95: float
+
+    @staticmethod
+    def of(errors: Array, sigma: Array) -> "Score":
+        """From each test's error in ln(test/prediction), and the σ that was expected of it."""
+        shares = np.mean(errors < -Z_FRACTILE * sigma), np.mean(errors > Z_FRACTILE * sigma)
+        log_score = float(np.mean(log_density(errors, sigma)))
+        return Score(log_score=log_score, below_5=float(shares[0]), above_95=float(shares[1]))
 
     def beats(self, other: "Score") -> bool:
         return self.log_score > other.log_score + _NOTABLE_GAIN

@@ -23,20 +23,28 @@ class Refits:
     within: Array
     between: Array
 
+    def held_out(self, design: Array, logs: Array, folds: Array) -> tuple[Array, Array]:
+        """Each test's error under the fit without its fold, and the σ that this fit expects of it."""
+        fit_variance = np.einsum("ni,nij,nj->n", design, self.covariance[folds], design)
+        sigma = np.sqrt(self.within[folds] ** 2 + self.between[folds] ** 2 + fit_variance)
+        return logs - np.einsum("ni,ni->n", design, self.coefficients[folds]), sigma
 
-def kept_sums(values: Array, folds: Array) -> Array:
+
+def kept_sums(values: Array, folds: Array | None) -> Array:
     """The sum of `values` over the tests that each fit keeps."""
+    if folds is None:
+        return np.asarray(values.sum(axis=0)[None])
     sums = np.zeros((folds.max() + 2, *values.shape[1:]))
     np.add.at(sums, folds, values)
     return np.asarray(sums.sum(axis=0) - sums)
 
 
-def kept_moments(columns: Array, folds: Array) -> Array:
+def kept_moments(columns: Array, folds: Array | None) -> Array:
     return kept_sums(columns[:, :, None] * columns[:, None, :], folds)
 
 
-def refit(design: Array, logs: Array, folds: Array, series: Array | None) -> Refits:
-    """Without `series`, this is least squares. A series must lie within one fold."""
+def refit(design: Array, logs: Array, folds: Array | None, series: Array | None) -> Refits:
+    """Without `series`, this is least squares. A series must lie within one fold; without folds there is one fit."""
     columns = np.column_stack([design, logs])
     moments, freedom = kept_moments(columns, folds), kept_sums(np.ones(len(logs)), folds) - design.shape[1]
     ratio = np.zeros(len(moments))
@@ -60,11 +68,11 @@ def _solve(moments: Array) -> tuple[Array, Array, Array]:
 class _Effects:
     """The likelihood as a function of λ = between²/within², with θ and within profiled out."""
 
-    def __init__(self, columns: Array, folds: Array, series: Array, moments: Array, freedom: Array) -> None:
+    def __init__(self, columns: Array, folds: Array | None, series: Array, moments: Array, freedom: Array) -> None:
         self.sizes, self.plain_moments, self.freedom = np.bincount(series), moments, freedom
         totals, fold_of = np.zeros((len(self.sizes), columns.shape[1])), np.zeros(len(self.sizes), dtype=int)
         np.add.at(totals, series, columns)
-        fold_of[series] = folds
+        fold_of[series] = -1 if folds is None else folds
         self.kept = np.arange(len(moments))[:, None] != fold_of
         self.squares = totals[:, :, None] * totals[:, None, :]
 

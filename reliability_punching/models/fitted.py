@@ -1,0 +1,124 @@
+"""A model with coefficients that were fitted to tests, and its file."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import is_number
+from ..errors import InputError
+from ..files import PathLike, check_output, read_bytes, write_text
+from .custom import free_option
+from .model import Calculation, Model, Option, Statistics, least
+from .registry import catalogue, register
+
+FORMAT_VERSION = 1
+_KIND = "fitted model"
+_MAX_MB = 1
+_PROBES = (0.1, 0.3, 0.5, 0.7, 0.9)
+"""Places within each input's range, at which a file records the formula's value."""
+
+
+def coefficients_of(model: Model) -> dict[str, float]:
+    """The options that the mean form has. A partial factor belongs to the design form alone."""
+    return {
+        name: float(option.mean)
+        for name, option in model.options.items()
+        if not option.choices and not name.startswith("gamma") and name != "phi"
+    }
+
+
+def with_values(base: Model, values: Mapping[str, float], name: str) -> Model:
+    """The model under another id. Its former b and Vδ belong to its former coefficients."""
+    options = {key: _moved(item, values[key]) if key in values else item for key, item in base.options.items()}
+    return replace(base, id=name, options=options, published={}, title=f"{base.title}, fitted to tests")
+
+
+def _moved(option: Option, value: float) -> Option:
+    """Where a code's design form has another value than its mean form, their ratio stays."""
+    ratio = 1.0 if option.default == option.mean else float(option.default) / float(option.mean)
+    return replace(free_option(value * ratio, option.meaning), mean=value)
+
+
+def registered(base: Model, values: Mapping[str, float], name: str, uncertainty: Mapping[str, Statistics]) -> Model:
+    model = replace(with_values(base, values, name), published=dict(uncertainty), fitted_from=base.id)
+    register(model)
+    return model
+
+
+def _probed(model: Model) -> list[float | None]:
+    """The mean form in N at a few points within the tests' ranges."""
+    ranges = next(iter(model.published.values())).ranges
+    # Each input takes the places in another order, so that the points do not lie on a line.
+    inputs = {name: np.interp(np.roll(_PROBES, i), (0, 1), ranges[name]) for i, name in enumerate(sorted(ranges))}
+    found = least(model.resistances(Calculation(inputs, model.option_values(design=False), False)))
+    return [float(value) if np.isfinite(value) else None for value in np.broadcast_to(found, len(_PROBES))]
+
+
+def save_model(model: Model, path: PathLike) -> None:
+    stored = {
+        "kind": _KIND,
+        "format": FORMAT_VERSION,
+        "id": model.id,
+        "base": model.fitted_from,
+        "values": coefficients_of(model),
+        "uncertainty": {mode: asdict(item) for mode, item in model.published.items()},
+        "probes": _probed(model),
+    }
+    write_text(check_output(path, (".json",)), json.dumps(stored, indent=2, ensure_ascii=False) + "\n")
+
+
+def load_model(path: PathLike) -> Model:
+    """Read a model that `Fit.save` or `punching fit -o` wrote, and register it under its id.
+
+    The file holds numbers and runs no code. If the formula is your own, define it first.
+    """
+    file = Path(path)
+    stored = _parsed(file)
+    try:
+        name, base_id, values = str(stored["id"]), str(stored["base"]), dict(stored["values"])
+        uncertainty = {mode: _statistics(**item) for mode, item in stored["uncertainty"].items()}
+        probes = np.array(stored["probes"], dtype=float)
+        if not (uncertainty and all(map(_is_finite, values.values())) and probes.shape == (len(_PROBES),)):
+            raise ValueError("a number is missing")
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{file} is damaged ({type(error).__name__}: {error}). Fit the model again.") from None
+    if (base := catalogue().get(base_id)) is None:
+        raise InputError(f"{file} holds coefficients of the model '{base_id}'. Give the plugin that defines it too.")
+    model = replace(with_values(base, values, name), published=uncertainty)
+    ranges = next(iter(uncertainty.values())).ranges
+    is_alike = set(values) <= set(coefficients_of(base)) and set(ranges) == set(base.mean_inputs)
+    if not (is_alike and np.allclose(np.array(_probed(model), dtype=float), probes, rtol=1e-6, equal_nan=True)):
+        raise InputError(
+            f"The formula of '{base_id}', or a coefficient in {file}, has changed since the fit, so its b and Vδ no "
+            "longer hold. Fit it again. To round a design formula, use [options] in the case."
+        )
+    return registered(base, values, name, uncertainty)
+
+
+def _parsed(file: Path) -> dict[str, Any]:
+    try:
+        stored = json.loads(read_bytes(file, _MAX_MB))
+    except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(f"{file} is not valid JSON: {error}.") from None
+    if not isinstance(stored, dict) or stored.get("kind") != _KIND:
+        raise InputError(f"{file} is not a fitted model. `punching fit -o FILE.json` writes one.")
+    if stored.get("format") != FORMAT_VERSION:
+        found = stored.get("format")
+        raise InputError(f"{file} has format {found!r}; this release reads {FORMAT_VERSION}. Upgrade the package.")
+    return stored
+
+
+def _is_finite(value: Any) -> bool:
+    return is_number(value) and abs(value) < 1e300
+
+
+def _statistics(b: float, v_delta: float, n: int, credit: str, ranges: Mapping[str, list[float]]) -> Statistics:
+    if not (_is_finite(b) and b > 0 and _is_finite(v_delta) and v_delta > 0 and isinstance(n, int) and n >= 3):
+        raise ValueError("b, v_delta or n is out of range")
+    return Statistics(
+        b, v_delta, n, str(credit), {name: (float(low), float(high)) for name, (low, high) in ranges.items()}
+    )
