@@ -11,7 +11,7 @@ def main() -> None:
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENTURNS_NUM_THREADS"), "1"))
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    from . import budgets, buildings, coverage, page, problems, scaling, sweeps
+    from . import budgets, buildings, coverage, fits, page, problems, scaling, sweeps
 
     quick, folder = "--quick" in sys.argv, os.environ.get("PUNCHING_DATA")
     parts: dict[str, Callable[[], None]] = {
@@ -23,8 +23,9 @@ def main() -> None:
     }
     if folder:
         parts |= {"problems": lambda: problems.main(Path(folder)), "budgets": lambda: budgets.main(Path(folder), quick)}
+        parts["fits"] = lambda: fits.measure(Path(folder), quick)
     else:
-        print("Left out: the published benchmark problems. Set PUNCHING_DATA to their folder.\n")
+        print("Left out: the published benchmark problems and tests. Set PUNCHING_DATA to their folder.\n")
     for name in [name for name in sys.argv[1:] if name != "--quick"] or parts:
         parts[name]()
         print()

@@ -2,7 +2,19 @@
 
 import sys
 
-from . import annex_d_error, bearing, code_safety, examples, mcft, moments, pooled_fit, reinforced, thesis
+from . import (
+    annex_d_error,
+    annex_d_promise,
+    bearing,
+    code_safety,
+    examples,
+    linear_in_rho,
+    mcft,
+    moments,
+    pooled_fit,
+    reinforced,
+    thesis,
+)
 from .study import OUTPUT
 
 _INTRODUCTION = """# Validation
@@ -16,7 +28,8 @@ and are named by their subject. [Performance and accuracy](performance.md) has t
 
 def main() -> None:
     sections = [_INTRODUCTION]
-    for module in (code_safety, pooled_fit, examples, thesis, moments, mcft, bearing, reinforced, annex_d_error):
+    of_papers = (thesis, linear_in_rho, moments, mcft, bearing, reinforced)
+    for module in (code_safety, pooled_fit, examples, *of_papers, annex_d_error, annex_d_promise):
         study = module.run()
         sections.append(study.finish())
         left_out = [claim for claim, _, _, verdict in study.claims if verdict.startswith("left out")]

@@ -9,6 +9,7 @@ import pytest
 
 import reliability_punching as rp
 from reliability_punching.cases.case import KEY_RULES
+from reliability_punching.models.custom import load_plugin
 from reliability_punching.models.registry import BUILT_IN
 from reliability_punching.slab.variables import VARIABLE_KEYS
 from tests.samples import ROOT
@@ -44,6 +45,8 @@ def test_the_blocks_of_a_page_run(page, punching):
         named = re.match(r"# (\S+\.\w+)\n", text)
         if named:
             Path(named[1]).write_text(text if language != "csv" else text[named.end() :], encoding="utf-8")
+            if "@rp.model" in text:
+                load_plugin(named[1])
         if language == "toml":
             assert rp.analyse(rp.load_case(named[1])).beta is not None
         elif language == "python" and not named:
