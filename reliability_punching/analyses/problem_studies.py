@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -18,11 +18,12 @@ from ..engine.solve import check_seed
 from ..errors import AnalysisError, InputError, unknown
 from ..functions import ExternalSolver
 from ..reliability.audit import Audit, audit
-from ..reliability.columns import Solved, columns_of, empty_columns
+from ..reliability.columns import GrowingColumns, Solved, columns_of, empty_columns
 from ..reliability.judge import judge
 from ..reliability.problems import Problems, parameters
 from ..reliability.request import Request, checked_methods
 from ..reliability.rows import distinct_warnings
+from ..reliability.sensitivities import Wanted, sensitivity_columns
 from ..reliability.solve import solve
 from ..runs.checkpoint import Columns
 from ..runs.chunks import run_chunks
@@ -43,6 +44,7 @@ class Study:
     changes: dict[str, Array]
     frame: pd.DataFrame
     weights: Array | None = None
+    sensitivity: Wanted = field(default_factory=Wanted)
 
     @classmethod
     def of(
@@ -69,7 +71,9 @@ class Study:
         return cls(problem, request, changes, frame, table.columns.get(WEIGHT))
 
     def solved(self, rows: Array, request: Request) -> Columns:
-        return _solved(self.problem, {name: values[rows] for name, values in self.changes.items()}, len(rows), request)
+        changes = {name: values[rows] for name, values in self.changes.items()}
+        # The audit's own rough look needs no sensitivities.
+        return _solved(self.problem, changes, len(rows), request, Wanted() if request.least_cov else self.sensitivity)
 
     def run(
         self,
@@ -81,18 +85,21 @@ class Study:
 
         def task_for(rows: Array, earlier: Columns | None) -> Callable[[], Columns]:
             changes = {name: values[rows] for name, values in self.changes.items()}
-            return partial(_solved, self.problem, changes, len(rows), self.request)
+            return partial(_solved, self.problem, changes, len(rows), self.request, self.sensitivity)
 
         count = len(self.frame)
-        columns, size = empty_columns(count), chunk_size or min(_CHUNK_SIZE, math.ceil(count / workers))
+        columns = GrowingColumns(count, empty_columns(count))
+        size = chunk_size or min(_CHUNK_SIZE, math.ceil(count / workers))
         run_chunks(columns, task_for, size, workers, scheduler, None, progress)
         return columns, audit(self.request, columns, self.solved, with_extremes=True)
 
 
-def _solved(problem: Problem, changes: dict[str, Array], count: int, request: Request) -> Columns:
+def _solved(problem: Problem, changes: dict[str, Array], count: int, request: Request, wanted: Wanted) -> Columns:
     subject = Problems(count, problem, changes)
     found = solve(subject, request)
-    return columns_of(Solved(subject, found, judge(subject, found)))
+    sensitivities, notices = sensitivity_columns(subject, found, wanted)
+    found.notices += notices
+    return columns_of(Solved(subject, found, judge(subject, found))) | sensitivities
 
 
 def calibrate_problem(study: Study, aim: Aim, target: float | None, weights: Sequence[float] | None) -> Calibration:

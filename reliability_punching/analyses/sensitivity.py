@@ -1,7 +1,7 @@
 """What drives β, for a case or for any problem."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -9,13 +9,16 @@ from ..cases.case import Case
 from ..engine.failure_indices import FailureIndex, failure_indices
 from ..engine.form import distinct_points
 from ..engine.problem import Problem, Settings
-from ..engine.results import CrossCheck, Result
-from ..engine.sensitivity import SobolIndex, beta_derivatives, sobol_indices
+from ..engine.results import CrossCheck, DesignPoint, Result
+from ..engine.sensitivity import SobolIndex, affordable_calls, beta_derivatives, sobol_of
 from ..engine.solve import check_seed
-from ..errors import AnalysisError
+from ..engine.variance import Players, checked_groups, players_of, shapley_effects
+from ..errors import InputError
+from ..interrupts import sheltered
 from ..records import Record
 from ..reliability.problems import solve_problem
 from ..reliability.request import METHODS, Request
+from ..reliability.sensitivities import WITHOUT_SURVIVAL, partial_factor, with_loads_named
 from ..reliability.solution import Solution, changed_settings
 from ..slab.evidence.pieces import SURVIVAL_KEYS
 
@@ -28,6 +31,9 @@ class Parameters:
     std: float
     dbeta_dmean: float
     dbeta_dstd: float
+    elasticity_mean: float | None
+    """The per cent by which β changes for one per cent of the mean. None where β is 0."""
+    elasticity_std: float | None
     omission_factor: float | None
     """β with the variable fixed at its median, over β, to first order."""
     design_value: float
@@ -38,13 +44,19 @@ class Parameters:
 
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity(Record):
-    beta: float
+    """Without a trusted design point there is no `beta`, and `alpha` and `parameters` are empty."""
+
+    beta: float | None
     """FORM's, to which α and the derivatives belong."""
     alpha: Mapping[str, float]
     alpha_squared: Mapping[str, float]
     annex_d_shares: Mapping[str, float] | None
     sobol: Mapping[str, SobolIndex] | None
-    """Of the margin, around its mean."""
+    """Of the margin, around its mean; by variable or by group. None where those depend on each other."""
+    shapley: Mapping[str, float] | None
+    """Of the margin too. They add up to 1."""
+    shapley_intervals: Mapping[str, tuple[float, float]] | None
+    groups: Mapping[str, Sequence[str]]
     failure: Mapping[str, FailureIndex] | None = None
     """Of the event that the margin is negative."""
     parameters: Mapping[str, Parameters]
@@ -55,72 +67,115 @@ class Sensitivity(Record):
     warnings: tuple[str, ...]
 
 
-def sensitivity(subject: Case | Problem, seed: int | None = None, **settings: Any) -> Sensitivity:
-    """α, Sobol indices and derivatives of β. Raises AnalysisError where there is no trusted design point."""
-    if isinstance(subject, Problem):
-        return _sensitivity(
-            solve_problem(subject, changed_settings(Settings(), settings), Request(METHODS, check_seed(seed or 0))),
-            subject,
-        )
-    return sensitivity_of(Solution(subject, seed, settings))
+def sensitivity(
+    subject: Case | Problem, seed: int | None = None, *, groups: Players | None = None, **settings: Any
+) -> Sensitivity:
+    """What drives β: α and the derivatives at the design point, Sobol indices, and Shapley effects.
+
+    Args:
+        subject: A case or a problem.
+        seed: Of the sampling. By default the case's own, or 0.
+        groups: Variables that count as one in the Sobol indices and Shapley effects of the margin, such as
+            `{"loads": ["G", "Q"]}`. In a case, the member `loads` stands for all the variables of the actions.
+        settings: As for `analyse`.
+    """
+    groups = checked_groups(groups)
+    if not isinstance(subject, Problem):
+        return sensitivity_of(Solution(subject, seed, settings), groups)
+    players_of(list(subject.marginals), groups)  # A bad group is refused before the work.
+    request = Request(METHODS, check_seed(seed or 0))
+    return _sensitivity(solve_problem(subject, changed_settings(Settings(), settings), request), subject, groups)
 
 
-def sensitivity_of(solution: Solution) -> Sensitivity:
+def sensitivity_of(solution: Solution, groups: Players | None = None) -> Sensitivity:
     if not solution.state.survived:
-        return _sensitivity(solution.result, solution.state.problem(), solution)
+        named = with_loads_named(groups or {}, solution.state)
+        if not all(named.values()):
+            raise InputError("The case has no loads to group. Add [actions].")
+        return _sensitivity(solution.result, solution.state.problem(), named, solution)
     case = solution.situation.case.replace(dict.fromkeys(SURVIVAL_KEYS))
-    found = sensitivity_of(Solution(case, solution.seed, asdict(solution.situation.settings)))
-    warning = "The sensitivities, and their β, are those without the load that was survived."
-    return replace(found, warnings=(*found.warnings, warning))
+    found = sensitivity_of(Solution(case, solution.seed, asdict(solution.situation.settings)), groups)
+    return replace(found, warnings=(*found.warnings, WITHOUT_SURVIVAL))
 
 
-def _sensitivity(result: Result, problem: Problem, solution: Solution | None = None) -> Sensitivity:
-    form, warnings = result.form, list(result.warnings)
-    if form.beta is None or result.beta is None:
-        raise AnalysisError(
-            f"There is no trusted design point, so no sensitivities. {form.reason or result.cross_check.reason}"
-        )
-    scale = solution.situation.beta_scale if solution else 1.0
-    point = form.design_points[0]
-    if len(distinct_points(form)) > 1:
-        warnings.append("Failure has several design points. α and the derivatives describe only the nearest.")
-    elif abs(result.cross_check.differences["form"]) > result.cross_check.tolerance:
-        warnings.append("FORM differs from sampling here, so α and the derivatives are rough.")
-    sobol = None if problem.is_dependent else sobol_indices(problem, result.seed)
-    if problem.is_dependent:
-        warnings.append("Sobol indices and omission factors need independent variables, and are left out.")
-    elif sobol is None:
-        warnings.append("The limit state is not finite at some samples, so Sobol indices are left out.")
-    inside = result.sampling.inside
+def _sensitivity(result: Result, problem: Problem, groups: Players, solution: Solution | None = None) -> Sensitivity:
+    warnings, names = list(result.warnings), [name for name in problem.variables if name in problem.marginals]
+    point = _design_point(result, warnings)
+    inside = None if result.beta is None else result.sampling.inside
     failure = None if inside is None else failure_indices(problem, *inside, result.sampling.cov or 0.0, result.seed)
-    derivatives, parameters = beta_derivatives(problem, point), {}
-    for name, alpha in point.alpha.items():
-        variable, design_value, nominal = problem.variables[name], point.values[name], None
-        if solution:
-            rule = solution.situation.slab.rules.get(name)
-            nominal = float(rule.nominal) if rule else 1.0
-        ratio = nominal / design_value if nominal and design_value and nominal / design_value > 0 else None
-        parameters[name] = Parameters(
-            mean=variable.mean,
-            std=variable.std,
-            dbeta_dmean=derivatives[name][0] / scale,
-            dbeta_dstd=derivatives[name][1] / scale,
-            omission_factor=None if problem.is_dependent or alpha**2 > 1 - 1e-9 else 1 / math.sqrt(1 - alpha**2),
-            design_value=design_value,
-            nominal=nominal,
-            partial_factor=ratio and (ratio if alpha >= 0 else 1 / ratio),
-        )
+    of_margin = _of_margin(problem, players_of(names, groups), result.seed, warnings)
+    beta, alpha = (result.form.beta, point.alpha) if point else (None, {})
     return Sensitivity(
-        beta=form.beta,
-        alpha=point.alpha,
-        alpha_squared={name: alpha**2 for name, alpha in point.alpha.items()},
+        beta=beta,
+        alpha=alpha,
+        alpha_squared={name: value**2 for name, value in alpha.items()},
         annex_d_shares=solution.annex_d.shares if solution else None,
-        sobol=sobol and {name: sobol[name] for name in point.alpha},
-        failure=failure and {name: failure[name] for name in point.alpha},
-        parameters=parameters,
+        **of_margin,
+        groups=groups,
+        failure=failure and {name: failure[name] for name in names},
+        parameters=_parameters(problem, point, beta or 0.0, solution) if point else {},
         cross_check=result.cross_check,
         seed=result.seed,
         inputs=result.inputs,
         assumptions=solution.assumptions if solution else (),
         warnings=tuple(warnings),
     )
+
+
+def _design_point(result: Result, warnings: list[str]) -> DesignPoint | None:
+    form = result.form
+    if form.beta is None or result.beta is None:
+        warnings.append(f"There is no trusted design point, and so no α. {form.reason or result.cross_check.reason}")
+        return None
+    if len(distinct_points(form)) > 1:
+        warnings.append("Failure has several design points. α and the derivatives describe only the nearest.")
+    elif abs(result.cross_check.differences["form"]) > result.cross_check.tolerance:
+        warnings.append("FORM differs from sampling here, so α and the derivatives are rough.")
+    return form.design_points[0]
+
+
+def _of_margin(problem: Problem, players: Players, seed: int, warnings: list[str]) -> dict[str, Any]:
+    found: dict[str, Any] = dict.fromkeys(("sobol", "shapley", "shapley_intervals"))
+    calls = affordable_calls(problem)
+    if (sobol := sobol_of(problem, players, seed, calls)) is None:
+        warnings.append("Sobol indices and omission factors need independent variables, and are left out.")
+    elif any(math.isnan(total.value) for _, total in sobol.values()):
+        warnings.append("The limit state is not finite at some samples, so the shares of its variance are left out.")
+        return found
+    else:
+        found["sobol"] = {name: SobolIndex.of(*shares) for name, shares in sobol.items()}
+    try:
+        effects = sheltered(shapley_effects)(problem, players, calls, seed)
+    except InputError as error:
+        warnings.append(f"The Shapley effects are left out. {error}")
+        return found
+    if any(math.isnan(share.value) for share in effects.values()):
+        warnings.append("The limit state is not finite at some samples, so the Shapley effects are left out.")
+        return found
+    found["shapley"] = {name: float(share.value) for name, share in effects.items()}
+    return found | {"shapley_intervals": {name: share.interval for name, share in effects.items()}}
+
+
+def _parameters(problem: Problem, point: DesignPoint, beta: float, solution: Solution | None) -> dict[str, Parameters]:
+    scale = solution.situation.beta_scale if solution else 1.0
+    derivatives, parameters = beta_derivatives(problem, point), {}
+    for name, alpha in point.alpha.items():
+        variable, nominal, factor = problem.variables[name], None, math.nan
+        if solution:
+            rule = solution.situation.slab.rules.get(name)
+            nominal = float(rule.nominal) if rule else 1.0
+            factor = float(partial_factor(nominal, point.values[name], alpha))
+        by_mean, by_std = (derivative / scale for derivative in derivatives[name])
+        parameters[name] = Parameters(
+            mean=variable.mean,
+            std=variable.std,
+            dbeta_dmean=by_mean,
+            dbeta_dstd=by_std,
+            elasticity_mean=by_mean * variable.mean / beta if beta else None,
+            elasticity_std=by_std * variable.std / beta if beta else None,
+            omission_factor=None if problem.is_dependent or alpha**2 > 1 - 1e-9 else 1 / math.sqrt(1 - alpha**2),
+            design_value=point.values[name],
+            nominal=nominal,
+            partial_factor=None if math.isnan(factor) else factor,
+        )
+    return parameters

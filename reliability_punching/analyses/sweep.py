@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -16,18 +15,21 @@ import pandas as pd
 from ..arrays import Array
 from ..cases.case import Case
 from ..cases.many import Cases, read_cases
-from ..cases.rows import Rows, groups
+from ..cases.rows import Rows
+from ..cases.rows import groups as groups_of_rows
 from ..cases.situation import resolve
 from ..engine.problem import Problem
+from ..engine.variance import Players, players_of
 from ..errors import InputError
 from ..files import PathLike
 from ..records import plain
 from ..reliability.audit import Audit
-from ..reliability.columns import PROBLEM_COLUMNS, RESULT_COLUMNS, empty_columns
+from ..reliability.columns import PROBLEM_COLUMNS, RESULT_COLUMNS, GrowingColumns, empty_columns
 from ..reliability.fingerprint import fingerprint_of, stamp_of
 from ..reliability.mixed_sources import mixing_warnings
 from ..reliability.request import METHODS, Engine
 from ..reliability.rows import Job, assumptions_of, audit_rows, job_for, solve_rows
+from ..reliability.sensitivities import ALL_LOADS, Wanted, in_order
 from ..reliability.slabs import Slabs
 from ..runs.checkpoint import Checkpoint, Columns, claimed
 from ..runs.chunks import REUSED, run_chunks
@@ -36,7 +38,7 @@ from ..tables.reader import ReadOptions
 from .problem_studies import Study
 
 CHUNK_SIZE = 5000
-_FULL_ENGINE_CHUNK_SIZE = 50
+_FULL_ENGINE_CHUNK_SIZE, _VARIANCE_CHUNK_SIZE = 50, 250
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class SweepRun:
 
     def plain_frame(self) -> pd.DataFrame:
         frame = self.frame.copy(deep=False)
-        for name in frame.columns[-len(RESULT_COLUMNS) :]:
+        for name in RESULT_COLUMNS:
             if frame[name].dtype == "category":
                 frame[name] = frame[name].cat.categories.take(frame[name].cat.codes.to_numpy()).array
         return frame
@@ -63,6 +65,8 @@ def sweep(
     methods: Iterable[str] = METHODS,
     workers: int = 1,
     *,
+    sensitivity: str | Iterable[str] = (),
+    groups: Players | None = None,
     seed: int | None = None,
     chunk_size: int | None = None,
     scheduler: str | None = None,
@@ -77,6 +81,9 @@ def sweep(
     table as a whole, and how each column was read. A bad row gets a `status` and a `reason`. With `checkpoint`, a
     folder, an interrupted sweep resumes.
 
+    `sensitivity` adds columns for each variable: any of `alpha`, `shares`, `elasticities`, `partial_factors`, `sobol`
+    and `shapley`. In the last two, `groups` count as one variable each.
+
     For a problem the columns are its constants, its arguments with a default, or moments such as `r.mean`.
     """
     if isinstance(case, Problem):
@@ -84,13 +91,15 @@ def sweep(
             raise InputError("A checkpoint cannot tell whether a problem's function has changed. Leave it out.")
         _check_counts(workers, chunk_size)
         study = Study.of(case, frame, methods, seed, reading)
+        study = replace(study, sensitivity=Wanted.of(sensitivity, groups, study.request.methods, is_case=False))
+        players_of(list(case.marginals), study.sensitivity.groups)  # A bad group is refused before the work.
         if full_engine:
             study = replace(study, request=replace(study.request, engine=Engine.OPENTURNS))
         columns, checked = study.run(workers, chunk_size, scheduler, progress)
-        solved = _joined(study.frame, columns, PROBLEM_COLUMNS)
+        solved = _joined(study.frame, columns, (*PROBLEM_COLUMNS, *in_order(columns)))
         solved.attrs = {"audit": plain(checked) | {"summary": checked.summary}, "seed": study.request.seed}
         return solved
-    cases, job = read_cases(case, [frame], reading), job_for(case, methods, seed, full_engine)
+    cases, job = read_cases(case, [frame], reading), job_for(case, methods, seed, full_engine, sensitivity, groups)
     stored = None if checkpoint is None else checkpoint_for(job, cases, checkpoint)
     with nullcontext() if stored is None else claimed(stored.folder, stored.prefix, f"this sweep in {stored.folder}"):
         run = run_sweep(job, cases, workers, chunk_size, scheduler, stored, progress)
@@ -127,7 +136,10 @@ def run_sweep(
     # One process stores what all workers return, so in a long run they return it less often.
     usual = CHUNK_SIZE * (2 if workers > 1 and rows.count > 20 * CHUNK_SIZE * workers else 1)
     size = chunk_size or min(_FULL_ENGINE_CHUNK_SIZE if slow else usual, math.ceil(rows.count / workers))
-    columns: dict[str, Any] = defaultdict(partial(np.zeros, rows.count))
+    if {"sobol", "shapley"} & set(job.sensitivity.kinds) and not chunk_size:
+        size = min(size, _VARIANCE_CHUNK_SIZE)
+    check_groups(job, rows)
+    columns = GrowingColumns(rows.count, {})
     for name, one in empty_columns(1).items():
         columns[name] = Texts(rows.count) if one.dtype == object else np.repeat(one, rows.count)
 
@@ -137,7 +149,7 @@ def run_sweep(
     run_chunks(columns, task_for, size, workers, scheduler, checkpoint, progress)
     checked = audit_rows(job, rows, columns)
     assumptions = assumptions_of(job.case, rows, columns)
-    frame = _joined(cases.frame, columns)
+    frame = _joined(cases.frame, columns, (*RESULT_COLUMNS, *in_order(columns)))
     frame.attrs = {
         "audit": plain(checked) | {"summary": checked.summary},
         "seed": job.request.seed,
@@ -150,14 +162,27 @@ def run_sweep(
     return SweepRun(frame, checked, int(columns[REUSED].sum()), assumptions, hidden)
 
 
+def variables_of(job: Job, rows: Rows) -> list[str]:
+    """The random variables that any row has."""
+    states = (group.resolved.limit_state for group in groups_of_rows(job.case, rows, resolve) if group.resolved)
+    every = (item for state in states for item in state.without_survival().marginals.items())
+    return list(dict.fromkeys(name for name, marginal in every if marginal.kind != "constant"))
+
+
+def check_groups(job: Job, rows: Rows) -> None:
+    if groups := job.sensitivity.groups:
+        named = {group: [name for name in members if name != ALL_LOADS] for group, members in groups.items()}
+        players_of(variables_of(job, rows), {group: members for group, members in named.items() if members})
+
+
 def _begins_with_an_obstacle(job: Job, rows: Rows) -> bool:
-    for group in groups(job.case, rows.take(np.arange(min(rows.count, 10))), resolve):
+    for group in groups_of_rows(job.case, rows.take(np.arange(min(rows.count, 10))), resolve):
         if group.resolved:
             return bool(Slabs.of(group.resolved, len(group.positions)).obstacles().all())
     return False
 
 
-def _joined(given: pd.DataFrame, columns: dict[str, Any], names: tuple[str, ...] = RESULT_COLUMNS) -> pd.DataFrame:
+def _joined(given: pd.DataFrame, columns: dict[str, Any], names: tuple[str, ...]) -> pd.DataFrame:
     results = pd.DataFrame(
         {name: item.as_categories() if isinstance(item := columns[name], Texts) else item for name in names},
         index=given.index,

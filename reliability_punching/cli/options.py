@@ -50,6 +50,12 @@ PLUGINS = click.option(
     help="Run a Python file that defines models, or load a fitted one.",
 )
 MODELS = repeated("--model", "models", metavar="ID", help="A model; repeat it, or use commas, for several.")
+GROUPS = repeated(
+    "--group",
+    "groups",
+    metavar="NAME=A,B",
+    help="Variables that count as one in Sobol and Shapley. `loads` is all loads.",
+)
 CASE = together(click.argument("case", type=FILE), PLUGINS)
 OPENING = together(
     click.option("--sheet", metavar="NAME", help="The sheet of the workbook."),
@@ -88,6 +94,13 @@ def screening_of(options: dict[str, Any]) -> dict[str, Any]:
     plain = ("screen", "failure_modes", "authors", "without_authors", "regression")
     known = {} if options.get("known_v_delta") is None else {"known_v_delta": options["known_v_delta"]}
     return given(ranges=ranges, drop=listed(options["drop"]), **{name: options.get(name) for name in plain}) | known
+
+
+def groups_of(items: Sequence[str]) -> dict[str, list[str]]:
+    pairs = [(item, item) if item == "loads" else named_value(item, "--group", "sizes=d,lc") for item in items]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError("--group names a group twice. List all its variables at once.")
+    return {name: listed([members]) for name, members in pairs}
 
 
 def finite_number(text: str, where: str) -> float:

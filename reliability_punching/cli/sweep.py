@@ -9,9 +9,9 @@ import click
 from ..errors import InputError
 from ..files import check_output
 from ..reporting.document import as_text
-from ..tables.typed_options import reading_of
+from ..tables.typed_options import listed, reading_of
 from .inputs import CASES, many_cases
-from .options import file_option, open_case, varied
+from .options import GROUPS, file_option, groups_of, open_case, repeated, varied
 from .output import BAD_INPUT, UNRELIABLE, print_json, progress_bar, say, tell, warn
 
 
@@ -21,6 +21,10 @@ from .output import BAD_INPUT, UNRELIABLE, print_json, progress_bar, say, tell, 
 @click.option(
     "--methods", metavar="LIST", default="annex_d,form,sampling", show_default=True, help="The methods to run."
 )
+@repeated(
+    "--sensitivity", metavar="LIST", help="More columns: alpha, shares, elasticities, partial_factors, sobol, shapley."
+)
+@GROUPS
 @file_option("--plot", help="Draw β against the first varied number: .svg, .png or .pdf.")
 @click.option("--workers", type=click.IntRange(min=1), default=1, metavar="N", help="Local processes. Default: 1.")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, in place of local processes.")
@@ -40,6 +44,8 @@ def sweep(
     seed: int | None,
     output: Path,
     methods: str,
+    sensitivity: tuple[str, ...],
+    groups: tuple[str, ...],
     plot: Path | None,
     workers: int,
     scheduler: str | None,
@@ -69,7 +75,8 @@ def sweep(
         from ..reporting.figures.curves import check_plot, save_curves
 
         check_plot(plot, axes, table is not None, inputs)
-    job, folder = job_for(base, methods, seed, full_engine), output.with_name(f"{output.name}.parts")
+    job = job_for(base, methods, seed, full_engine, listed(sensitivity), groups_of(groups))
+    folder = output.with_name(f"{output.name}.parts")
     with claimed(folder, "run", str(output)):
         cases = many_cases(base, table, axes, reading_of(options), weighted=False)
         check_output(output, TABLE_SUFFIXES, cases.files_of_tests)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -39,6 +39,7 @@ class Copula:
     """In the copula's order."""
     columns: list[int]
     """Where each of them stands among the problem's variables."""
+    _reordered: dict[tuple[int, ...], "Copula"] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def over(cls, distribution: Any, given: list[str], ordered: list[str]) -> "Copula":
@@ -120,6 +121,20 @@ class Copula:
                 found[:, i] = np.clip(step(given[:, i].tolist(), before), _EDGE, 1 - _EDGE)
             mapped[:, self.columns[i]] = ndtri(found[:, i])
         return mapped
+
+    @sheltered
+    def in_order(self, order: list[int]) -> "Copula":
+        """The same copula, with its variables conditioned in the order in which `order` has their columns."""
+        places = sorted(range(len(self.columns)), key=lambda place: order.index(self.columns[place]))
+        if places == sorted(places):
+            return self
+        if (key := tuple(places)) not in self._reordered:
+            with _refusing(self._kind):
+                reordered, names = self.distribution.getMarginal(places), [self.names[place] for place in places]
+            if not self._reordered:  # OpenTURNS may give a reordered copula another class, which must work too.
+                Copula(reordered, names, sorted(places))._check()
+            self._reordered[key] = Copula(reordered, names, [self.columns[place] for place in places])
+        return self._reordered[key]
 
     def dependent(self, u: Array) -> Array:
         return self._mapped(u, False)

@@ -62,5 +62,7 @@ def failure_indices(problem: Problem, u: Array, weights: Array, its_cov: float, 
             mean = float(shares @ turns)
             total, interval = _within_bounds(mean, float(np.linalg.norm(shares * (turns - mean))))
         first, first_interval = _first(z[:, i], weights, its_cov)
+        if total is not None and first > total:  # Only noise can do that.
+            first, first_interval = total, (min(first_interval[0], total), first_interval[1])
         found[name] = FailureIndex(first=first, first_interval=first_interval, total=total, total_interval=interval)
     return found

@@ -1,6 +1,6 @@
 """A limit state over named random variables, and the settings of its analysis."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -152,6 +152,24 @@ class Problem:
             return u @ self.copula_root
         return self._copula.dependent(u) if self._copula else u
 
+    def correlated_in_order(self, u: Array, order: list[int]) -> Array:
+        """As `correlated`, but each variable depends only on its own u and on those before it in `order`."""
+        if self.copula_root is None:
+            return self._copula.in_order(order).dependent(u) if self._copula else u
+        z, matrix = np.empty(u.shape), (self.copula_root @ self.copula_root.T)[np.ix_(order, order)]
+        z[:, order] = u[:, order] @ np.linalg.cholesky(matrix).T
+        return z
+
+    @property
+    def tied(self) -> list[Sequence[str]]:
+        """The sets of variables that depend on each other."""
+        if self._copula and self.copula_root is None:
+            return [self._copula.names]
+        if self.copula_root is None:
+            return []
+        names, matrix = list(self.marginals), self.copula_root @ self.copula_root.T
+        return [(names[i], names[j]) for i, j in np.argwhere(np.abs(np.triu(matrix, 1)) > 1e-12)]
+
     def jacobian(self, u: Array) -> Array:
         """Of the correlated normals at one point."""
         if self.copula_root is not None:
@@ -166,11 +184,14 @@ class Problem:
 
     def physical(self, u: Array) -> dict[str, Array]:
         """Every variable at the rows of independent standard normals `u`."""
-        z = self.correlated(u)
+        return self.of_normals(self.correlated(u))
+
+    def of_normals(self, z: Array) -> dict[str, Array]:
+        """The same at normals that have their dependence already."""
         with np.errstate(all="ignore"):
             random = {name: item.from_standard(z[:, i]) for i, (name, item) in enumerate(self.marginals.items())}
         return {
-            name: np.asarray(random[name]) if item.std else np.full(len(u), item.mean)
+            name: np.asarray(random[name]) if item.std else np.full(len(z), item.mean)
             for name, item in self.variables.items()
         }
 

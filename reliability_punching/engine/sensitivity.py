@@ -1,21 +1,20 @@
 """What drives β: derivatives at the design point, and Sobol indices of the limit state."""
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
-import openturns as ot
 
 from ..arrays import Array
 from ..interrupts import sheltered
 from .correlation import copula_matrix, symmetric_root
-from .openturns_state import seeded_openturns
 from .problem import Problem
 from .results import DesignPoint
 from .space import StandardSpace
+from .variance import REPLICATES, Players, Share, are_independent, normal_pairs, power_of_two, sobol_indices
 
 _STEP = 1e-4
-_SOBOL_SIZE = 20_000
-_MOST_SOBOL_CALLS = 1_000_000
+_CALLS = 600_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +23,15 @@ class SobolIndex:
     first_interval: tuple[float, float]
     total: float
     total_interval: tuple[float, float]
+
+    @classmethod
+    def of(cls, first: Share, total: Share) -> "SobolIndex":
+        return cls(
+            first=float(first.value),
+            first_interval=first.interval,
+            total=float(total.value),
+            total_interval=total.interval,
+        )
 
 
 @sheltered
@@ -60,34 +68,18 @@ def beta_derivatives(problem: Problem, point: DesignPoint) -> dict[str, tuple[fl
 
 
 @sheltered
-def sobol_indices(problem: Problem, seed: int) -> dict[str, SobolIndex] | None:
-    """Shares of the variance of g, with 95 % intervals; None if g is not finite at some sample.
+def sobol_of(problem: Problem, players: Players, seed: int, calls: int) -> dict[str, tuple[Share, Share]] | None:
+    """None where the players depend on each other."""
+    if not are_independent(players, problem.tied):
+        return None
+    size = power_of_two(calls / (REPLICATES * 2 * (len(players) + 1)))
+    first, second = (problem.physical(u.T) for u in normal_pairs(problem.dimension, size, seed))
+    return sobol_indices(lambda values: problem.evaluate(cast(dict[str, Array], values)), first, second, players)
 
-    The variables must be independent. Indices do not change under a map of each variable, so standard space serves.
-    """
-    dimension = problem.dimension
-    size = min(_SOBOL_SIZE, _MOST_SOBOL_CALLS // (dimension + 2))
-    if dimension == 1:
-        return dict.fromkeys(
-            problem.marginals, SobolIndex(first=1, first_interval=(1, 1), total=1, total_interval=(1, 1))
-        )
-    with seeded_openturns(seed):
-        design = ot.SobolIndicesExperiment(ot.Normal(dimension), size).generate()
-        values = StandardSpace(problem).raw(np.array(design))
-        if not np.isfinite(values).all() or not values.std():
-            return None
-        output = ot.Sample(((values - values.mean()) / values.std())[:, None])
-        # Martinez' estimator is a correlation, with a small error for the many indices near zero.
-        algorithm = ot.MartinezSensitivityAlgorithm(design, output, size)
-        algorithm.setUseAsymptoticDistribution(True)
-        first, total = algorithm.getFirstOrderIndices(), algorithm.getTotalOrderIndices()
-        first_range, total_range = algorithm.getFirstOrderIndicesInterval(), algorithm.getTotalOrderIndicesInterval()
-    return {
-        name: SobolIndex(
-            first=first[i],
-            first_interval=(first_range.getLowerBound()[i], first_range.getUpperBound()[i]),
-            total=total[i],
-            total_interval=(total_range.getLowerBound()[i], total_range.getUpperBound()[i]),
-        )
-        for i, name in enumerate(problem.marginals)
-    }
+
+def affordable_calls(problem: Problem) -> int:
+    """For one kind of index. The function's first calls show whether it takes arrays."""
+    StandardSpace(problem)
+    if problem.copula is not None and problem.copula_root is None:
+        return _CALLS // 15  # OpenTURNS finds a copula's conditional fractiles one at a time.
+    return _CALLS if problem.function.takes_arrays else _CALLS // 4

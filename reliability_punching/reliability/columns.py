@@ -1,7 +1,8 @@
 """The result columns of a table of cases. A new column is one more entry of COLUMNS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..runs.chunks import REUSED
 from .estimates import Estimates
 from .judge import Judgement
 from .predictive import predictive_column
+from .sensitivities import is_sensitivity
 from .slabs import Slabs
 from .subject import Subject
 
@@ -92,6 +94,18 @@ PROBLEM_COLUMNS = (
     *("beta_form", "beta_sampling", "pf", "cov", "verdict", "numerics"),
     *("status", "reason", "engine", "warnings", "why_full_engine"),
 )
+
+
+class GrowingColumns(dict[str, Any]):
+    """Those of a whole run. A column that only some rows have begins with the first of them."""
+
+    def __init__(self, count: int, first: Mapping[str, Any]) -> None:
+        super().__init__(first)
+        self.count = count
+
+    def __missing__(self, name: str) -> Array:
+        self[name] = column = np.full(self.count, np.nan if is_sensitivity(name) else 0.0)
+        return column
 
 
 def empty_columns(count: int) -> Columns:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..cases.case import REAL_MODEL
 from ..cases.rows import Rows
+from ..models.model import Model
 from ..records import plain, versions
 from ..runs.checkpoint import code_stamp
 from ..slab.uncertainty.mode import files_of_tests
@@ -37,6 +38,8 @@ def fingerprint_of(job: Job, rows: Rows) -> str:
             sort_keys=True,
         ).encode()
     )
+    if job.sensitivity.kinds:
+        digest.update(json.dumps(plain(job.sensitivity)).encode())
     for name, values in rows.changes.items():
         digest.update(
             name.encode() + ("\0".join(values).encode() if values.dtype == object else values.astype("<f8").tobytes())
@@ -47,12 +50,16 @@ def fingerprint_of(job: Job, rows: Rows) -> str:
     named |= {name for column in ("model", REAL_MODEL) for name in rows.changes.get(column, ())}
     for name, model in rows.models.items():
         if name in named:
-            digest.update(repr((model.options, model.published)).encode())
-            for function in (form.function for form in getattr(model.formula, "arguments", ())):
-                file = Path(inspect.getfile(function))
-                digest.update(
-                    file.read_bytes()
-                    if file.is_file()
-                    else function.__code__.co_code + repr(function.__code__.co_consts).encode()
-                )
+            digest.update(definition_of(model))
     return digest.hexdigest()[:20]
+
+
+def definition_of(model: Model) -> bytes:
+    """Of a model that is not built in: its coefficients, and the file or else the code of its functions."""
+    parts = [repr((model.options, model.published)).encode()]
+    for function in (form.function for form in getattr(model.formula, "arguments", ())):
+        if (file := Path(inspect.getfile(function))).is_file():
+            parts.append(file.read_bytes())
+        else:
+            parts.append(function.__code__.co_code + repr(function.__code__.co_consts).encode())
+    return b"".join(parts)

@@ -1,6 +1,6 @@
 """The limit states of any problem, at one or many values of its parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -78,6 +78,21 @@ class Problems(Subject):
             usable &= np.isfinite(item.mean + item.std) & ((item.std > 0) | (item.kind == "constant"))
             usable &= (item.mean > 0) | (item.kind not in POSITIVE)
         return np.where(usable[:, 0], "", "a value at or beyond its limit").astype(object)
+
+    @property
+    def correlation(self) -> Mapping[tuple[str, str], float]:
+        return self.problem.correlation
+
+    @property
+    def tied(self) -> Sequence[Sequence[str]]:
+        return self.problem.tied
+
+    def marginals(self, rows: Array) -> dict[str, Marginal]:
+        return {name: item.marginal for name, item in self.problem.variables.items()} | self._marginals(rows)
+
+    def margin(self, rows: Array) -> Callable[[Mapping[str, Values]], Array]:
+        batch = self.batch(rows)
+        return lambda values: np.asarray(batch.capacities(values)[0]["g"])
 
     def batch(self, rows: Array) -> ProblemBatch:
         first = self.alone(rows[0]).problem

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,16 +14,18 @@ from ..cases.rows import Rows, groups, single_situation
 from ..cases.situation import Situation, resolve
 from ..engine.results import OK
 from ..engine.solve import check_seed
+from ..engine.variance import Players
 from ..models.model import governing
 from ..notices import SEPARATOR, Remarks
 from ..runs.checkpoint import Columns
 from ..runs.chunks import REUSED
 from .audit import Audit, audit
-from .columns import JUDGED_BETA, Solved, columns_of, empty_columns
+from .columns import JUDGED_BETA, GrowingColumns, Solved, columns_of, empty_columns
 from .estimates import INVALID
 from .judge import judge
 from .request import ASIDE_COV, Engine, Request, checked_methods
 from .reuse import resume
+from .sensitivities import Wanted, sensitivity_columns
 from .slabs import Slabs
 from .solve import solve
 
@@ -42,6 +44,8 @@ class Job:
     with_alphas: bool = False
     by_best_estimate: bool = False
     """Whether the pooled model replaces each row's own model of the real slab."""
+    sensitivity: Wanted = field(default_factory=Wanted)
+    """They are side results."""
 
     def resolve(self, case: Case, remarks: Remarks) -> Situation:
         return resolve(as_pooled(case) if self.by_best_estimate else case, remarks)
@@ -50,23 +54,35 @@ class Job:
         return replace(self, with_side_results=False, by_best_estimate=True)
 
 
-def job_for(case: Case, methods: str | Iterable[str], seed: int | None, full_engine: bool = False) -> Job:
+def job_for(
+    case: Case,
+    methods: str | Iterable[str],
+    seed: int | None,
+    full_engine: bool = False,
+    sensitivity: str | Iterable[str] = (),
+    groups: Players | None = None,
+) -> Job:
     seed = check_seed(case.analysis.get("seed", 0) if seed is None else seed)
-    return Job(case, Request(checked_methods(methods), seed, Engine.OPENTURNS if full_engine else Engine.FASTEST))
+    request = Request(checked_methods(methods), seed, Engine.OPENTURNS if full_engine else Engine.FASTEST)
+    return Job(case, request, sensitivity=Wanted.of(sensitivity, groups, request.methods, is_case=True))
 
 
 def solve_rows(job: Job, rows: Rows, earlier: Columns | None = None) -> Columns:
     """`earlier` holds results of other code for these rows. Its sampling is reused where it still holds."""
-    columns = empty_columns(rows.count)
+    columns = GrowingColumns(rows.count, empty_columns(rows.count))
     for group in groups(job.case, rows, job.resolve):
         if group.resolved is None:
             columns["status"][group.positions], columns["reason"][group.positions] = INVALID, group.error
             continue
         slabs, reused = Slabs.of(group.resolved, len(group.positions)), np.zeros(len(group.positions), dtype=bool)
-        if earlier:
+        if earlier and not job.sensitivity.kinds:
             found, reused = resume(slabs, job.request, {name: item[group.positions] for name, item in earlier.items()})
         else:
             found = solve(slabs, job.request)
+        sensitivities: Columns = {}
+        if job.sensitivity.kinds and job.with_side_results:
+            sensitivities, notices = sensitivity_columns(slabs, found, job.sensitivity)
+            found.notices += notices
         judged = judge(slabs, found)
         hidden = {JUDGED_BETA: judged.beta} | {ALPHA + name: values for name, values in found.alpha.items()}
         best = hidden | {f"beta_{job.request.methods[-1]}": found.beta}
@@ -78,9 +94,9 @@ def solve_rows(job: Job, rows: Rows, earlier: Columns | None = None) -> Columns:
             own |= hidden | {
                 OF_BEST_ESTIMATE + name: best[name] for name in best if name.startswith((ALPHA, JUDGED_BETA))
             }
-        for name, values in own.items():
-            columns.setdefault(name, np.zeros(rows.count))[group.positions] = values
-    return columns
+        for name, values in (own | sensitivities).items():
+            columns[name][group.positions] = values
+    return dict(columns)
 
 
 def _best_estimate(job: Job, rows: Rows) -> Columns:

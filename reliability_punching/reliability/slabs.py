@@ -1,16 +1,18 @@
 """The limit states of a case, or of a group of cases."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, for_each
+from ..arrays import Array, Values, for_each, take_rows
 from ..cases.situation import Situation
 from ..engine.problem import Settings
+from ..engine.variables import Marginal
 from ..experiments.annex_d import are_few
 from ..models.model import least
-from ..slab.limit_state import LimitState
+from ..slab.limit_state import LimitState, MeanForm
 from .closed_form import ClosedForm, closed_form
 from .log_margin import LogMargin
 from .single import Single
@@ -68,6 +70,30 @@ class Slabs(Subject):
         found = np.full(self.count, next((reason for reason, holds in reasons.items() if holds), ""), dtype=object)
         found[for_each(least(state.v_delta) <= _LEAST_V_DELTA, self.count)] = "δ has no scatter"
         return found
+
+    @property
+    def correlation(self) -> Mapping[tuple[str, str], float]:
+        return self.state.correlation
+
+    @property
+    def tied(self) -> Sequence[Sequence[str]]:
+        of_modes = [list(self.state.delta_names.values())] if self.state.mode_correlation > 0 else []
+        return [*(pair for pair, pearson in self.correlation.items() if pearson), *of_modes]
+
+    def marginals(self, rows: Array) -> dict[str, Marginal]:
+        return take_rows(self.state.marginals, rows)
+
+    def margin(self, rows: Array) -> Callable[[Mapping[str, Values]], Array]:
+        state, known = self.state.take(rows), dict[tuple[int, ...], tuple[object, MeanForm]]()
+
+        def margin(values: Mapping[str, Values]) -> Array:
+            """The formula is the costly part, and stays as it is while only δ or the loads change."""
+            if (key := tuple(id(values[name]) for name in state.basic)) not in known:
+                # The values are kept, so that no other array can take their ids.
+                known[key] = values, state.mean_form_and_scatter(values)
+            return np.asarray(state.margin_with(values, known[key][1]))
+
+        return margin
 
     def batch(self, rows: Array) -> LogMargin:
         return LogMargin.of(self.state if len(rows) == self.count else self.state.take(rows))

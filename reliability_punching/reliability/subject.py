@@ -1,14 +1,15 @@
 """What can be solved: a number of limit states of one form. One case is a batch of one."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Values
 from ..engine.batch.form import Points
 from ..engine.batch.problems import Batch
 from ..engine.problem import Settings
+from ..engine.variables import Marginal
 from .single import Single
 
 
@@ -39,6 +40,23 @@ class Subject:
 
     def obstacles(self) -> Array:
         """For each row, why the array path cannot take it; or an empty text."""
+        raise NotImplementedError
+
+    @property
+    def correlation(self) -> Mapping[tuple[str, str], float]:
+        raise NotImplementedError
+
+    @property
+    def tied(self) -> Sequence[Sequence[str]]:
+        """The sets of variables that depend on each other."""
+        raise NotImplementedError
+
+    def marginals(self, rows: Array) -> dict[str, Marginal]:
+        """Of every variable, the constant ones too."""
+        raise NotImplementedError
+
+    def margin(self, rows: Array) -> Callable[[Mapping[str, Values]], Array]:
+        """g of those variables, for rows without an obstacle."""
         raise NotImplementedError
 
     def batch(self, rows: Array) -> Batch:

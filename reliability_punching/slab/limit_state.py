@@ -19,6 +19,8 @@ from .evidence.piece import Survived
 from .loads.effect import Loading, Pattern
 from .uncertainty.borrowed import OPENING_ERROR
 
+MeanForm = tuple[Modes, Values | None]
+
 
 def formula_inputs(nominal: Mapping[str, Values], basic: Mapping[str, Values]) -> dict[str, Values]:
     values = {**nominal, **basic}
@@ -93,7 +95,7 @@ class LimitState(ByRow):
     def _log_median_at_means(self) -> Values:
         return self.law.log_median(self.law.x(self.mean_slab)) if self.law else 0.0
 
-    def mean_form_and_scatter(self, values: Mapping[str, Values]) -> tuple[Modes, Values | None]:
+    def mean_form_and_scatter(self, values: Mapping[str, Values]) -> MeanForm:
         """Also σ of ln δ at X, where a law lets it change."""
         inputs, sigma = self._inputs(values), None
         checks = self.model.zones(calculation := self.connection.mean_form(inputs))
@@ -139,17 +141,17 @@ class LimitState(ByRow):
         shared = len(self.bias) == 1 or self.mode_correlation == 1
         return {mode: "delta" if shared else f"delta_{mode}" for mode in self.bias}
 
-    def resistances(self, values: Mapping[str, Values]) -> Modes:
-        """R of each mode, with its model uncertainty. For one case."""
-        names, first = self.delta_names, log_std(max(self.v_delta.values()))
-        modes, (forms, own_sigma) = {}, self.mean_form_and_scatter(values)
+    def resistances(self, values: Mapping[str, Values], mean_form: MeanForm | None = None) -> Modes:
+        """R of each mode, with its model uncertainty. The caller may know the `mean_form` at these values."""
+        names, first = self.delta_names, log_std(reduce(np.maximum, self.v_delta.values()))
+        modes, (forms, own_sigma) = {}, mean_form or self.mean_form_and_scatter(values)
         for mode, mean in forms.items():
             delta, sigma = values[names[mode]], log_std(self.v_delta[mode])
             if self.law is not None:
                 # The variable δ has the scatter at the mean values. This slab's own stands at the same fractile.
                 deviate = self.law.deviate((np.log(delta) + sigma**2 / 2) / sigma)
                 delta = np.exp((sigma if own_sigma is None else own_sigma) * deviate - sigma**2 / 2)
-            elif names[mode] == "delta" and sigma != first:
+            elif names[mode] == "delta" and np.any(sigma != first):
                 # Fully dependent modes stand at the same fractile of their own δ.
                 delta = np.exp((np.log(delta) + first**2 / 2) * sigma / first - sigma**2 / 2)
             modes[mode] = self.bias[mode] * delta * mean
@@ -157,15 +159,28 @@ class LimitState(ByRow):
 
     @formula
     def margin(self, **values: Array) -> Values:
-        effects = self.effects(values)
-        return least({mode: resistance - effects[mode] for mode, resistance in self.resistances(values).items()})
+        return self.margin_with(values)
+
+    def margin_with(self, values: Mapping[str, Values], mean_form: MeanForm | None = None) -> Values:
+        effects, resistances = self.effects(values), self.resistances(values, mean_form)
+        return least({mode: resistance - effects[mode] for mode, resistance in resistances.items()})
+
+    @property
+    def _delta_covs(self) -> dict[str, Values]:
+        names, covs = self.delta_names, self.v_delta
+        return {
+            name: reduce(np.maximum, (covs[mode] for mode in names if names[mode] == name)) for name in names.values()
+        }
+
+    @property
+    def marginals(self) -> dict[str, Marginal]:
+        """Of all the arguments of `margin`."""
+        deltas = {name: Marginal("lognormal", 1.0, cov) for name, cov in self._delta_covs.items()}
+        return self.basic | deltas | self.actions
 
     def problem(self) -> Problem:
         """The engine's problem, for one case."""
-        names, covs = self.delta_names, self.v_delta
-        deltas = {name: max(covs[mode] for mode in names if names[mode] == name) for name in names.values()}
-        marginals = self.basic | {name: Marginal("lognormal", 1.0, cov) for name, cov in deltas.items()} | self.actions
-        correlation = dict(self.correlation)
+        deltas, marginals, correlation = self._delta_covs, self.marginals, dict(self.correlation)
         if self.mode_correlation > 0:
             for first, second in combinations([name for name, cov in deltas.items() if cov], 2):
                 covariance = np.expm1(self.mode_correlation * log_std(deltas[first]) * log_std(deltas[second]))

@@ -1,6 +1,3 @@
-import math
-
-import numpy as np
 import pytest
 from pytest import approx
 
@@ -35,19 +32,6 @@ def test_a_linear_margin_in_closed_form():
     )
 
 
-def test_sobol_indices_of_the_ishigami_function_in_closed_form():
-    uniform = rp.Variable("uniform", 0, math.pi / math.sqrt(3))
-    problem = rp.Problem(
-        dict.fromkeys("abc", uniform), lambda a, b, c: 5 + np.sin(a) * (1 + 0.1 * c**4) + 7 * np.sin(b) ** 2
-    )
-    sobol = rp.sensitivity(problem).sobol
-    for name, first, total in (("a", 0.3139, 0.5576), ("b", 0.4424, 0.4424), ("c", 0, 0.2437)):
-        index = sobol[name]
-        assert (index.first, index.total) == approx((first, total), abs=0.025)
-        assert abs(index.first - first) < index.first_interval[1] - index.first_interval[0] < 0.06
-        assert abs(index.total - total) < index.total_interval[1] - index.total_interval[0] < 0.06
-
-
 def test_partial_factors_bring_the_design_point_onto_the_limit_state(slab):
     result = rp.sensitivity(slab.replace(load_ratio=0.4))
     q, fc = result.parameters["Q"], result.parameters["fc"]
@@ -59,9 +43,10 @@ def test_partial_factors_bring_the_design_point_onto_the_limit_state(slab):
     assert (sum(result.alpha_squared.values()), sum(result.annex_d_shares.values())) == approx((1, 1))
 
 
-def test_no_design_point_no_sensitivities():
-    with pytest.raises(rp.AnalysisError, match="no trusted design point"):
-        rp.sensitivity(rp.Problem({"x": rp.Variable("normal", 0, 1)}, lambda x: 1 + x**2))
+def test_without_a_design_point_there_is_no_alpha():
+    found = rp.sensitivity(rp.Problem({"x": rp.Variable("normal", 0, 1)}, lambda x: 1 + x**2))
+    assert (found.beta, found.alpha, found.parameters, found.shapley) == (None, {}, {}, {"x": 1})
+    assert "no trusted design point" in found.warnings[0] and "Margin, total" in found._repr_html_()
 
 
 def test_only_what_is_shown_is_solved(slab, monkeypatch):

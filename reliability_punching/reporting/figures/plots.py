@@ -111,12 +111,8 @@ def gap(result: CaseResult, ax: Axes | None = None) -> Axes:
 
 def alphas(result: Result | Sensitivity, ax: Axes | None = None) -> Axes:
     """FORM's sensitivity factors, the largest first."""
-    if isinstance(result, Sensitivity):
-        factors = result.alpha
-    elif result.form.alpha is None:
-        raise AnalysisError(f"There is no design point. {result.form.reason}")
-    else:
-        factors = result.form.alpha
+    if not (factors := result.alpha if isinstance(result, Sensitivity) else result.form.alpha):
+        raise AnalysisError(f"There is no design point. {result.form.reason if isinstance(result, Result) else ''}")
     ranked = dict(sorted(factors.items(), key=lambda item: -abs(item[1]))[:15])
     return _signed_bars(styled(ax, "α [–]; positive for a resistance", size=_FLAT), ranked, "{:+.2f}")
 

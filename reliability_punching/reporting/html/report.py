@@ -6,7 +6,6 @@ from ...analyses.beta import CaseResult, case_result
 from ...analyses.resistance import resistance
 from ...analyses.sensitivity import sensitivity_of
 from ...cases.case import KEY_RULES, Case
-from ...errors import AnalysisError
 from ...files import PathLike, check_output, write_text
 from ...records import SCHEMA_VERSION, versions
 from ...reliability.solution import Solution
@@ -130,14 +129,9 @@ def _gap(result: CaseResult) -> list[Block]:
 
 
 def _sensitivities(solution: Solution) -> tuple[list[Block], tuple[str, ...]]:
-    try:
-        found = sensitivity_of(solution)
-    except AnalysisError as error:
-        return [Paragraph(str(error))], ()
-    return [
-        *sensitivity_tables(found),
-        _figure(plots.alphas, solution.result, "Sensitivity factors at the design point."),
-    ], found.warnings
+    found = sensitivity_of(solution)
+    figures = [_figure(plots.alphas, found, "Sensitivity factors at the design point.")] if found.alpha else []
+    return [*sensitivity_tables(found), *figures], found.warnings
 
 
 def _tests(result: CaseResult) -> list[Block]:

@@ -1,26 +1,60 @@
 """Sensitivities, for people."""
 
+import math
+from collections.abc import Mapping, Sequence
+
 from ...analyses.sensitivity import Sensitivity
-from ..document import Block, Paragraph, TableBlock, interval, number, section, significant
+from ...engine.failure_indices import FailureIndex
+from ...engine.sensitivity import SobolIndex
+from ..document import Block, Paragraph, TableBlock, number, section, significant
 from ..labels import unit_of
+
+_MOST_DECIMALS = 5
+
+
+def with_error(value: float | None, ends: Sequence[float] | None) -> str:
+    """To three decimals, or to two digits of a small value."""
+    if value is None or ends is None:
+        return "–"
+    if ends[1] < 10.0**-_MOST_DECIMALS:
+        return "0" if ends[1] == 0 else f"< {10.0**-_MOST_DECIMALS:.{_MOST_DECIMALS}f}"
+    decimals = min(max(1 - math.floor(math.log10(ends[1])), 3), _MOST_DECIMALS)
+    error = math.ceil(max(value - ends[0], ends[1] - value) * 10**decimals) / 10**decimals
+    return f"{value:.{decimals}f} ± {error:.{decimals}f}"
+
+
+def _both(title: str, indices: Mapping[str, SobolIndex | FailureIndex]) -> dict[str, dict[str, str]]:
+    return {
+        f"{title}, first": {name: with_error(item.first, item.first_interval) for name, item in indices.items()},
+        f"{title}, total": {name: with_error(item.total, item.total_interval) for name, item in indices.items()},
+    }
+
+
+def _table(corner: str, columns: Mapping[str, Mapping[str, str]]) -> list[Block]:
+    filled = {header: cells for header, cells in columns.items() if set(cells.values()) - {"–"}}
+    names = dict.fromkeys(name for cells in filled.values() for name in cells)
+    rows = [[name, *(cells.get(name, "–") for cells in filled.values())] for name in names]
+    return [TableBlock([corner, *filled], rows)] if rows else []
+
+
+def importance_tables(result: Sensitivity) -> list[Block]:
+    by_variable = {
+        "α": {name: number(alpha, "+.3f") for name, alpha in result.alpha.items()},
+        "α²": {name: number(square, ".3f") for name, square in result.alpha_squared.items()},
+        "Annex D share": {name: number(share, ".3f") for name, share in (result.annex_d_shares or {}).items()},
+    } | _both("Failure", result.failure or {})
+    of_margin, ends = _both("Margin", result.sobol or {}), result.shapley_intervals or {}
+    if result.groups or result.sobol is None:
+        of_margin["Margin, Shapley"] = {
+            name: with_error(item, ends[name]) for name, item in (result.shapley or {}).items()
+        }
+    if result.groups:
+        return [*_table("Variable", by_variable), *_table("Variable or group", of_margin)]
+    return _table("Variable", by_variable | of_margin)
 
 
 def sensitivity_tables(result: Sensitivity) -> list[Block]:
-    shares, failure, is_case = result.annex_d_shares or {}, result.failure or {}, result.annex_d_shares is not None
-
-    def with_interval(value: float | None, ends: tuple[float, float] | None) -> str:
-        return "–" if value is None else f"{value:.3f} ({interval(ends, '.3f')})"
-
-    importance = [
-        [name, number(alpha, "+.3f"), number(alpha**2, ".3f"), number(shares.get(name), ".3f")]
-        + (
-            [with_interval(index.first, index.first_interval), with_interval(index.total, index.total_interval)]
-            if (index := failure.get(name))
-            else ["–", "–"]
-        )
-        + [number(max(result.sobol[name].total, 0) if result.sobol else None, ".3f")]
-        for name, alpha in result.alpha.items()
-    ]
+    is_case = result.annex_d_shares is not None
     parameters = [
         [
             name,
@@ -32,19 +66,17 @@ def sensitivity_tables(result: Sensitivity) -> list[Block]:
         ]
         for name, item in result.parameters.items()
     ]
+    headers = ["Variable", "Unit", "dβ/dmean", "dβ/dσ", "Omission factor", "Nominal", "Design value", "Partial factor"]
+    opening = "There is no trusted design point."
+    if result.beta is not None:
+        opening = f"At the design point of FORM, β = {result.beta:.2f}. α is positive for a resistance."
     return [
         Paragraph(
-            f"At the design point of FORM, β = {result.beta:.2f}. α is positive for a resistance. Sobol indices "
-            "of failure itself (with 95 % intervals) describe the tail; that of the margin describes its middle."
+            f"{opening} Sobol indices of failure itself describe the tail; those of the margin describe its middle. "
+            "Each ± is a 95 % interval."
         ),
-        TableBlock(
-            ["Variable", "α", "α²", "Annex D share", "Failure, first", "Failure, total", "Margin, total"], importance
-        ),
-        TableBlock(
-            ["Variable", "Unit", "dβ/dmean", "dβ/dσ", "Omission factor", "Nominal", "Design value", "Partial factor"],
-            parameters,
-            "<<",
-        ),
+        *importance_tables(result),
+        *([TableBlock(headers, parameters, "<<")] if parameters else []),
     ]
 
 
