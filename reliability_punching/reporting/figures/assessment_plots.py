@@ -15,12 +15,14 @@ from ...errors import AnalysisError, unknown
 from ...experiments.assessment import Assessment
 from ...experiments.statistics import ModelFit
 from ..document import number
+from ..symbols import Label, label_of
+from .axes import labelled
 from .probability_paper import FRACTILE_LABEL, plotting_positions
 from .style import BLACK, BLUE, GREY, VERMILION, literal, log_axes, save, series_style, styled
 
-_AXIS_LABELS = {"d": "d [mm]", "fc": "fc [MPa]", "rho": "ρ [–]", "t": "t [mm]", "lc/d": "lc/d [–]"}
 _MOST_TRENDS = 12
-_RATIO = "test/prediction [–]"
+_OF_RATIO = Label(words="test/prediction", unit="")
+_RATIO = _OF_RATIO.plain
 
 
 def _fit(assessment: Assessment, model: str | None) -> tuple[str, ModelFit]:
@@ -81,6 +83,7 @@ def ratio_histogram(assessment: Assessment, model: str | None = None, ax: Axes |
             color=colour,
             label=label,
         )
+    ax.set_ylim(top=1.35 * ax.get_ylim()[1])  # room for the legend
     ax.set_title(literal(name), loc="left")
     ax.legend(frameon=False)
     return ax
@@ -108,9 +111,9 @@ def ratio_trend(assessment: Assessment, variable: str, model: str | None = None,
     is_linear = not assessment.specimens.are_slabs and bool((values <= 0).any())
     known, scaled = np.isfinite(values) & (is_linear | (values > 0)), np.asarray if is_linear else np.log
     values, ratios = fit.points.variables[variable][known], (fit.points.measured / fit.points.predicted)[known]
-    unit = assessment.specimens.unit_of(variable)
-    label = _AXIS_LABELS.get(variable) if variable not in assessment.specimens.as_written else None
-    ax = styled(ax, label or (f"{variable} [{unit}]" if unit else variable), _RATIO)
+    tests = assessment.specimens
+    label = Label(words=variable, unit=tests.unit_of(variable)) if variable in tests.as_written else label_of(variable)
+    ax = labelled(ax, label, _OF_RATIO)
     ax.scatter(values, ratios, 12, BLUE, alpha=0.6, linewidths=0)
     ax.axhline(fit.b, color=GREY, linestyle=":", label=f"b = {fit.b:.3f}")
     if trend := fit.trends.get(variable):
@@ -174,7 +177,7 @@ def depth_trend(assessment: Assessment, model: str | None = None, ax: Axes | Non
     depths = np.geomspace(low, max(1.2 * high, 400), 80)
     x = law.x(usual | {"d": depths})
     centre = law.log_median(x) + np.zeros(len(depths))
-    ax = styled(ax, _AXIS_LABELS["d"], _RATIO)
+    ax = labelled(ax, label_of("d"), _OF_RATIO)
     for sigma, label, alpha in (
         (law.sigma(x), "90 % of slabs", 0.13),
         (np.sqrt(law.fit_variance(x)), "90 % for the median", 0.35),

@@ -1,73 +1,118 @@
 """A sweep's β as curves."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...errors import InputError, unknown
+from ...errors import InputError
 from ...files import check_output
 from ...reliability.mixed_sources import sources_in
-from ..labels import unit_of
-from .style import BLACK, FIGURE_SUFFIXES, legend_beside, literal, new_axes, save, series_style, styled
+from ..slices import FAMILIES, also_varied, check_columns, is_number, label_in
+from ..symbols import Label, label_of, symbol, value_text
+from .axes import add_notes, as_figure_text, labelled
+from .style import BLACK, FIGURE_SUFFIXES, legend_beside, literal, new_axes, save, series_style
 
-_MOST_CURVES = 28
-_METHOD_LABELS = {"beta_annex_d": "Annex D", "beta_form": "FORM", "beta_sampling": "sampling"}
+MOST_CURVES = 28
+_METHODS = ("beta_annex_d", "beta_form", "beta_sampling")
 _BEST = "beta_best_estimate"
-_Y_LABELS = {name: f"β, {label} [–]" for name, label in (_METHOD_LABELS | {_BEST: "best estimate"}).items()}
+_DASHES = ("-", "--", ":", "-.")
+_MOST_BANDS = 4
+"""More of them would hide each other."""
 
 
 def curves(
     table: Any,
     x: str,
     by: str | Sequence[str] = (),
-    y: str | None = None,
+    y: str | Sequence[str] | None = None,
     target: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """A sweep's β against the column `x`, one curve for each value of `by`, with the target line.
 
-    `y` is a column. By default it is the most exact β that the sweep has, or each β if there is no `by`.
+    `y` is a column, or several. By default it is the most exact β that the sweep has, or each β if there is no `by`.
+    Where other inputs vary too, a curve is the median over them, and its band or bars are their range.
     """
     groups = [by] if isinstance(by, str) else list(by)
-    for name in (x, *groups, *([y] if y else [])):
-        if name not in table.columns:
-            raise unknown("column", name, map(str, table.columns))
-    available = [name for name in _METHOD_LABELS if name in table.columns and table[name].notna().any()]
-    columns = [y] if y else available[-1:] if groups else available
-    ylabel = "β [–]" if len(columns) != 1 else _Y_LABELS.get(columns[0], columns[0])
-    is_number = table[x].dtype.kind in "fiu"
-    ax = styled(ax, f"{x} [{unit_of(x) or '–'}]" if is_number and "[" not in x else x, ylabel)
+    available = [name for name in _METHODS if name in table.columns and table[name].notna().any()]
+    columns = ([y] if isinstance(y, str) else list(y)) if y else available[-1:] if groups else available
+    check_columns(table.columns, (x, *groups, *columns))
+    ylabel, names = _shared_label(columns)
+    ax = labelled(ax, label_in(table, x), ylabel)
     parts = table.groupby(groups, sort=False) if groups else [((), table)]
-    for index, (key, part, column) in enumerate((key, part, column) for key, part in parts for column in columns):
-        ordered = part.sort_values(x) if is_number else part
-        label = ", ".join(
-            f"{value:g}" if isinstance(value, float) else str(value) for value in key
-        ) or _METHOD_LABELS.get(column, column)
-        look: dict[str, Any] = (
-            series_style(index) | ({} if is_number else {"linestyle": "none"}) | {"markevery": max(len(part) // 15, 1)}
-        )
-        ax.plot(ordered[x] if is_number else ordered[x].map(literal), ordered[column], label=literal(label), **look)
-    targets = (
-        [target]
-        if target is not None
-        else table["target_beta"].dropna().unique()
-        if "target_beta" in table and ylabel.startswith("β")
-        else []
-    )
-    for value in targets[:3]:
-        ax.axhline(value, color=BLACK, linestyle="--", linewidth=1, label=f"target {value:.3g}")
-    if any(name.startswith("beta") and name != _BEST for name in columns) and len(sources_in(table)) > 1:
-        # Below the axis's label, so that a title stays free.
-        note = f"These β mix sources of δ. For one real slab, draw {_BEST}."
-        ax.annotate(note, (0.5, 0), (0, -6), ax.xaxis.label, "offset points", ha="center", va="top", fontsize="small")
+    lines = [(key, part, column) for key, part in parts for column in columns]
+    for index, (key, part, column) in enumerate(lines):
+        words = [literal(value_text(*pair)) for pair in zip(groups, key, strict=True)]
+        words += [names[column]] if len(columns) > 1 or not groups else []
+        _draw(ax, part, x, column, index, ", ".join(words), has_band=len(lines) <= _MOST_BANDS)
+    are_betas = all(name.startswith("beta") for name in columns)
+    if "pf" in columns:
+        ax.set_yscale("log")
+    own_targets = table["target_beta"].dropna().unique() if "target_beta" in table and are_betas else []
+    for value in [target] if target is not None else own_targets[:3]:
+        ax.axhline(value, color=BLACK, linestyle=(0, (6, 3)), linewidth=0.8, label=f"target {value:.3g}")
+    add_notes(ax, _notes(table, [x, *groups], columns))
     if ax.get_legend_handles_labels()[0]:
-        legend_beside(
-            ax, literal(", ".join(f"{name} [{unit_of(name)}]" if unit_of(name) else name for name in groups)) or None
-        )
+        legend_beside(ax, ", ".join(as_figure_text(_for_legend(label_in(table, name))) for name in groups) or None)
     return ax
+
+
+def _for_legend(label: Label) -> Label:
+    return label if label.unit else label.bare
+
+
+def _shared_label(columns: Sequence[str]) -> tuple[Label, dict[str, str]]:
+    """Of the axis, and what tells the columns apart in the legend."""
+    labels = {name: label_of(name) for name in columns}
+    for prefix, label in FAMILIES.values():
+        if len(columns) > 1 and all(name.startswith(prefix) for name in columns):
+            variables = {name: as_figure_text(label_of(name.removeprefix(prefix)).bare) for name in columns}
+            return symbol("α") if prefix == "alpha_" else label, variables
+    first = next(iter(labels.values()), symbol("β"))
+    if first.tex and all(label.tex == first.tex and label.words for label in labels.values()):
+        shared = first if len(labels) == 1 else replace(first, words="")
+        return shared, {name: literal(label.words) for name, label in labels.items()}
+    shared = first if len(labels) < 2 else Label(words="value")
+    return shared, {name: as_figure_text(label) for name, label in labels.items()}
+
+
+def _draw(ax: Axes, part: Any, x: str, column: str, index: int, label: str, has_band: bool) -> None:
+    has_line = is_number(part[x])
+    found = part.groupby(x, sort=has_line)[column].agg(["min", "median", "max"])
+    places = found.index if has_line else [literal(value_text(x, value)) for value in found.index]
+    # In grey, the dashes and the markers still tell the curves apart.
+    look: dict[str, Any] = series_style(index) | {
+        "linestyle": _DASHES[(index + index // 8) % 4] if has_line else "none"
+    }
+    ax.plot(places, found["median"], label=label, markevery=max(len(found) // 15, 1), **look)
+    if not (found["max"] > found["min"]).any():
+        return
+    if has_line and has_band:
+        ax.fill_between(places, found["min"], found["max"], color=look["color"], alpha=0.12, linewidth=0)
+        for end in ("min", "max"):
+            ax.plot(places, found[end], color=look["color"], linestyle=look["linestyle"], linewidth=0.5)
+    else:
+        ax.vlines(places, found["min"], found["max"], color=look["color"], alpha=0.5, linewidth=0.8)
+
+
+def _notes(table: Any, shown: Sequence[str], columns: Sequence[str]) -> list[str]:
+    notes = []
+    if table.duplicated(list(shown)).any():
+        notes.append(f"Median and range over {over(table, shown)}.")
+    if lacking := int(table[list(columns)].isna().all(axis=1).sum()):
+        notes.append(f"{lacking} of {len(table)} cases have no result.")
+    if any(name.startswith("beta") and name != _BEST for name in columns) and len(sources_in(table)) > 1:
+        notes.append("These β mix sources of δ; the best estimate does not.")
+    return notes
+
+
+def over(table: Any, shown: Sequence[str]) -> str:
+    """The inputs that a figure does not show."""
+    return ", ".join(as_figure_text(label_of(name).bare) for name in also_varied(table, shown)) or "the cases"
 
 
 def _abscissa(axes: Mapping[str, Sequence[Any]]) -> str:
@@ -78,9 +123,9 @@ def _abscissa(axes: Mapping[str, Sequence[Any]]) -> str:
 
 def check_plot(path: Path, axes: Mapping[str, Sequence[Any]], has_table: bool, inputs: Sequence[Any]) -> None:
     check_output(path, FIGURE_SUFFIXES, inputs)
-    if has_table or np.prod([len(axis) for name, axis in axes.items() if name != _abscissa(axes)]) > _MOST_CURVES:
+    if has_table or np.prod([len(axis) for name, axis in axes.items() if name != _abscissa(axes)]) > MOST_CURVES:
         raise InputError(
-            f"--plot draws a grid of at most {_MOST_CURVES} curves. For a table or a larger grid, use rp.plots.curves."
+            f"--plot draws a grid of at most {MOST_CURVES} curves. For a table or a larger grid, use rp.plots.curves."
         )
 
 

@@ -23,6 +23,7 @@ from .drawing import connection
 from .evidence_plots import prior_and_posterior
 from .floor_plan import plan
 from .probability_paper import fractiles
+from .stacks import shares
 from .style import BLACK, BLUE, GREY, VERMILION, legend_beside, literal, save, styled
 
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "ratio_trend",
     "save",
     "series_effects",
+    "shares",
     "tests_against_model",
 ]
 

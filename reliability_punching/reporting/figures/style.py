@@ -35,6 +35,9 @@ GREY = "#666666"
 _COLOURS = (BLUE, VERMILION, GREEN, PINK, ORANGE, SKY, BLACK)
 _MARKERS, _LINES = "os^DvPX*", ("-", "--", ":", "-.")
 SIZE = (6.6, 4.0)
+# Journals refuse Type 3 fonts, which are Matplotlib's default in PDF.
+_SAVING: dict[Any, Any] = {"svg.hashsalt": "figure", "pdf.fonttype": 42}
+_WITHOUT_DATES = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -87,10 +90,10 @@ def legend_beside(ax: Axes, title: str | None = None) -> None:
 def save(ax: Axes, path: PathLike) -> None:
     """Write the figure of `ax` as SVG, PNG or PDF, whole or not at all."""
     figure: Any = ax.get_figure(root=True)
-    with replacing(check_output(path, FIGURE_SUFFIXES)) as temporary, mpl.rc_context({"svg.hashsalt": "figure"}):
+    with replacing(check_output(path, FIGURE_SUFFIXES)) as temporary, mpl.rc_context(_SAVING):
         as_svg = temporary.suffix.lower() == ".svg"
         with _in_any_script(figure, as_svg):
-            figure.savefig(temporary, dpi=160, metadata={"Date": None} if as_svg else None)
+            figure.savefig(temporary, dpi=160, metadata=_WITHOUT_DATES.get(temporary.suffix.lower()))
 
 
 @contextmanager

@@ -1,0 +1,56 @@
+"""What figures and tables need to know of a sweep's columns."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InputError, unknown
+from ..reliability.columns import RESULT_COLUMNS
+from ..reliability.sensitivities import is_sensitivity
+from .symbols import Label, label_of, symbol
+
+FAMILIES = {
+    "alpha": ("alpha_", Label("α²", r"\alpha^2", unit="")),
+    "shares": ("share_", Label("Vr²", r"V_\mathrm{r}^2", "shares", "")),
+    "sobol_first": ("sobol_first_", Label(words="first-order Sobol index", unit="")),
+    "shapley": ("shapley_", Label(words="Shapley effect", unit="")),
+    "sobol_total": ("sobol_total_", Label(words="total Sobol index", unit="")),
+    "partial_factors": ("partial_factor_", symbol("γ", "of the design point")),
+    "elasticity_mean": ("elasticity_mean_", Label(words="elasticity to the mean", unit="")),
+    "elasticity_std": ("elasticity_std_", Label(words="elasticity to the scatter", unit="")),
+}
+"""The names that stand for a column of each variable, with those columns' prefix and what they show."""
+STACKED = ("alpha", "shares", "sobol_first", "shapley")
+"""These are parts of a whole."""
+_OF_CALIBRATIONS = ("weight", "beta_before", "beta_after", "resistance_ratio")
+
+
+def columns_of_family(columns: Sequence[str], family: str) -> list[str]:
+    if found := [name for name in columns if name.startswith(FAMILIES[family][0])]:
+        return found
+    kind = {"sobol": "sobol", "elasticity": "elasticities"}.get(family.partition("_")[0], family)
+    raise InputError(f"The sweep has no {family}. Give it the sensitivity '{kind}'.")
+
+
+def check_columns(columns: Sequence[str], names: Sequence[str]) -> None:
+    for name in names:
+        if name not in columns:
+            raise unknown("column", name, map(str, columns))
+
+
+def is_number(column: Any) -> bool:
+    return column.dtype.kind in "fiu"
+
+
+def label_in(table: Any, name: str) -> Label:
+    return label_of(name, is_number(table[name]))
+
+
+def also_varied(table: Any, shown: Sequence[str]) -> list[str]:
+    """The inputs that still differ between rows with the same values of the `shown` columns."""
+    inputs = [
+        name
+        for name in map(str, table.columns)
+        if name not in (*shown, *RESULT_COLUMNS, *_OF_CALIBRATIONS) and not is_sensitivity(name)
+    ]
+    counts = table.groupby(list(shown), sort=False, dropna=False)[inputs].nunique()
+    return [name for name in inputs if counts[name].max() > 1]
