@@ -52,6 +52,8 @@ if TYPE_CHECKING:
     from .reporting.html.report import report as report
     from .reporting.text.catalogue import list_models as list_models
     from .runs.program import Program as Program
+    from .study_files.run import StudyRun as StudyRun
+    from .study_files.run import study as study
     from .tables.reader import ReadOptions as ReadOptions
     from .version import __version__ as __version__
 
@@ -77,4 +79,8 @@ def _render_html(record: _Record) -> str:
     return str(import_module(f"{__name__}.reporting.views").record_as_html(record))
 
 
-_Record.render_html = _render_html
+def _render_summary(record: _Record) -> str:
+    return str(import_module(f"{__name__}.reporting.text.short").summary_of(record))
+
+
+_Record.render_html, _Record.render_summary = _render_html, _render_summary

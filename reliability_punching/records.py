@@ -1,4 +1,4 @@
-"""The base of every result: strict JSON, and a table in Jupyter."""
+"""The base of every result: strict JSON, a summary for `print`, and a table in Jupyter."""
 
 import dataclasses
 import math
@@ -69,10 +69,14 @@ class Record:
 
     # Set by the package's top level, since results lie below the reporting layer.
     render_html: ClassVar[Callable[["Record"], str]]
+    render_summary: ClassVar[Callable[["Record"], str]]
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON types, with the schema version and the package versions."""
         return {"schema_version": SCHEMA_VERSION, **plain(self), "versions": versions()}
+
+    def __str__(self) -> str:
+        return Record.render_summary(self)
 
     def _repr_html_(self) -> str:
         return Record.render_html(self)

@@ -47,7 +47,7 @@ def test_the_blocks_of_a_page_run(page, punching):
             Path(named[1]).write_text(text if language != "csv" else text[named.end() :], encoding="utf-8")
             if "@rp.model" in text:
                 load_plugin(named[1])
-        if language == "toml":
+        if language == "toml" and ".study." not in named[1]:
             assert rp.analyse(rp.load_case(named[1])).beta is not None
         elif language == "python" and not named:
             exec(compile(text, page.name, "exec"), names)

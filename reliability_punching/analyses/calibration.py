@@ -149,7 +149,7 @@ def _calibrated(
     if target is None and np.ptp(before["target_beta"]):
         raise InputError("The situations have different targets. Give one with --target.")
     target = float(first.target if target is None else target)
-    start, low, high = np.log([_bounds(name, first, rows) for name in names]).T
+    start, low, high = np.log([bounds_of(name, first, rows) for name in names]).T
     low, high = np.minimum(low + 1e-12, start), np.maximum(high - 1e-12, start)
     counted, margin = shares > 0, 0.0
 
@@ -212,7 +212,7 @@ def _is_own_input(key: str, case: Case) -> bool:
     return key in case.design and key in case.definition.inputs and not case.definition.quantity(key)
 
 
-def _bounds(name: str, situation: Situation, rows: Rows) -> tuple[float, float, float]:
+def bounds_of(name: str, situation: Situation, rows: Rows) -> tuple[float, float, float]:
     """The parameter's value now, and the ends of the search."""
     case, design = situation.case, situation.design
     path = locate(name, case.definition)

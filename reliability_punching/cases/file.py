@@ -1,5 +1,6 @@
 """The TOML file of a case."""
 
+import copy
 import re
 import tomllib
 from collections.abc import Mapping
@@ -54,13 +55,18 @@ def load_case(path: PathLike) -> Case:
 def read_case(file: Path) -> tuple[Case, list[str]]:
     """The case, and warnings about how its file was read."""
     tables, warnings = parse_case(read_bytes(file, MAX_CASE_MB), file)
+    return case_of(with_files_beside(tables, file), file), warnings
+
+
+def with_files_beside(tables: Mapping[str, Any], file: Path) -> dict[str, Any]:
+    tables = copy.deepcopy(dict(tables))
     if isinstance(uncertainty := tables.get("uncertainty"), dict) and "tests" in uncertainty:
         uncertainty["tests"] = _beside(file, uncertainty["tests"])
     if isinstance(evidence := tables.get("evidence"), dict) and isinstance(evidence.get("cores"), str):
         evidence["cores"] = _beside(file, evidence["cores"])
     if isinstance(building := tables.get("building"), dict):
         building |= {key: _beside(file, building[key]) for key in FILE_KEYS if key in building}
-    return case_of(tables, file), warnings
+    return tables
 
 
 def parse_case(data: bytes, file: Path) -> tuple[dict[str, Any], list[str]]:

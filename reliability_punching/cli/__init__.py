@@ -24,6 +24,7 @@ from . import (
     sensitivity,
     serve,
     size,
+    study,
     sweep,
     verify,
 )
@@ -58,6 +59,7 @@ for _file in (
     verify,
     sweep,
     calibrate,
+    study,
 ):
     punching.add_command(getattr(_file, _file.__name__.rpartition(".")[2]))
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from ..tables.typed_options import listed, reading_of
+from ..tables.typed_options import finite_number, listed, reading_of
 from .inputs import CASES, many_cases
-from .options import JSON, finite_number, open_case, repeated, varied
+from .options import JSON, open_case, repeated, varied
 from .output import show
 
 

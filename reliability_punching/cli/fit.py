@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ..files import check_output
-from ..tables.typed_options import listed, reading_of
+from ..tables.typed_options import finite_number, listed, reading_of
 from .options import (
     CHOICE_OF_TESTS,
     FILE,
@@ -14,7 +14,6 @@ from .options import (
     PLUGINS,
     READING,
     file_option,
-    finite_number,
     load_plugins,
     repeated,
     screening_of,

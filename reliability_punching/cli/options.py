@@ -1,6 +1,5 @@
 """Options that several commands share, and the parsing of their values."""
 
-import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from ..errors import InputError
-from ..tables.typed_options import given, listed, named_value
+from ..tables.typed_options import finite_number, given, listed, named_value, values_of
 from .output import warn
 
 if TYPE_CHECKING:
@@ -16,7 +15,6 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path, readable=False)
-_MAX_POINTS = 1_000_000
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -103,35 +101,13 @@ def groups_of(items: Sequence[str]) -> dict[str, list[str]]:
     return {name: listed([members]) for name, members in pairs}
 
 
-def finite_number(text: str, where: str) -> float:
-    try:
-        if math.isfinite(value := float(text)):
-            return value
-    except ValueError:
-        pass
-    raise InputError(f"{where}: '{text}' is not a number. Use a decimal point and no unit.")
-
-
 def varied(items: Sequence[str]) -> dict[str, list[Any]]:
     axes: dict[str, list[Any]] = {}
     for name, text in (named_value(item, "--vary", "fck=20,30") for item in items):
         if name in axes:
             raise InputError(f"--vary names {name} twice. List all its values at once.")
-        axes[name] = [value for part in listed([text]) for value in _values(name, part)]
+        axes[name] = values_of(name, text, "--vary ")
     return axes
-
-
-def _values(name: str, text: str) -> list[Any]:
-    if ":" not in text:
-        try:
-            # The combination 6.10 is a name.
-            return [text if name.endswith("combination") else float(text)]
-        except ValueError:
-            return [text]
-    ends = [finite_number(part, f"--vary {name}") for part in text.split(":")]
-    if len(ends) != 3 or ends[2] % 1 or not 2 <= ends[2] <= _MAX_POINTS:
-        raise InputError(f"--vary {name}={text} must be START:STOP:COUNT, with a whole count from 2 to {_MAX_POINTS}.")
-    return [float(f"{ends[0] + (ends[1] - ends[0]) * i / (ends[2] - 1):.12g}") for i in range(int(ends[2]))]
 
 
 def load_plugins(plugins: Sequence[Path]) -> None:

@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
+from ..tables.typed_options import finite_number
 from .inputs import CASE_AND_TESTS, case_with_tests
-from .options import JSON, finite_number
+from .options import JSON
 from .output import show
 
 

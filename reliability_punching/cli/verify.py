@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from ..tables.typed_options import listed
-from .options import JSON, finite_number
+from ..tables.typed_options import finite_number, listed
+from .options import JSON
 from .output import show
 
 

@@ -33,7 +33,10 @@ def coefficients_of(model: Model) -> dict[str, float]:
 
 def with_values(base: Model, values: Mapping[str, float], name: str) -> Model:
     """The model under another id. Its former b and Vδ belong to its former coefficients."""
-    options = {key: _moved(item, values[key]) if key in values else item for key, item in base.options.items()}
+    moved = {
+        key: _moved(item, values[key]) for key, item in base.options.items() if values.get(key, item.mean) != item.mean
+    }
+    options = {**base.options, **moved}
     return replace(base, id=name, options=options, published={}, title=f"{base.title}, fitted to tests")
 
 

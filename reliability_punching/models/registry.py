@@ -1,5 +1,8 @@
 """The catalogue of models, built in and users' own."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from ..errors import InputError, unknown
 from . import (
     aci318,
@@ -43,6 +46,17 @@ def find_model(model: str | Model) -> Model:
         if isinstance(name, str) and name in known:
             return known[name]
     raise InputError(f"{unknown('model', model, known)} A model of your own needs --plugin FILE.")
+
+
+@contextmanager
+def for_now() -> Iterator[None]:
+    """What is registered within the block is forgotten after it."""
+    before = dict(_users)
+    try:
+        yield
+    finally:
+        _users.clear()
+        _users.update(before)
 
 
 def register(model: Model) -> None:

@@ -14,6 +14,7 @@ _VIEWS = {
     "Fractile": "fractile",
     "Fit": "fit",
     "Verification": "verification",
+    "StudyRun": "study",
     "Sensitivity": "sensitivity",
     "Sizing": "sizing",
     "Decision": "decision",

@@ -23,10 +23,14 @@ from tests.laws.generator import Dice
 from tests.laws.solving import Refused, noise, row_of
 
 
+def _case_file(drawn):
+    openings = list(drawn.tables.get("openings", {}).values())
+    return tomli_w.dumps({"model": drawn.model} | drawn.tables | {"openings": openings})
+
+
 def _command(drawn, *arguments, files=None):
-    tables = {"model": drawn.model} | drawn.tables | {"openings": list(drawn.tables.get("openings", {}).values())}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        Path("case.toml").write_text(tomli_w.dumps(tables), encoding="utf-8")
+        Path("case.toml").write_text(_case_file(drawn), encoding="utf-8")
         for name, text in (files or {}).items():
             Path(name).write_text(text, encoding="utf-8")
         with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.redirect_stderr(io.StringIO()):
@@ -95,7 +99,21 @@ def _from_an_export(drawn):
     return {name: np.nan if value is None else value for name, value in column.items()}
 
 
+def _by_study(drawn, result):
+    study = f'case = "case.toml"\n[sweeps.one]\nvary.fck = {drawn.case.design["fck"]}\nsensitivity = "alpha"\n'
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "case.toml").write_text(_case_file(drawn), encoding="utf-8")
+        Path(folder, "study.toml").write_text(study, encoding="utf-8")
+        rp.study(Path(folder, "study.toml"), folder)
+        row = pd.read_csv(Path(folder, "one.csv")).iloc[0]
+    assert row["beta_sampling"] == approx(result.beta, abs=noise(row, {"cov": 0.03, "beta_sampling": result.beta}))
+    if len(result.form.design_points) == 1 and not set(SURVIVAL_KEYS) & set(drawn.case.evidence):
+        alpha = {name: value for name, value in result.form.alpha.items() if not name.startswith("delta_")}
+        assert {name: row[f"alpha_{name}"] for name in alpha} == approx(alpha, abs=0.05)
+
+
 DOORS = {
+    "study": _by_study,
     "beta": _by_beta,
     "resistance": _by_resistance,
     "sensitivity": _by_sensitivity,

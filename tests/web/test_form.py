@@ -36,7 +36,13 @@ authors = ["Moe, J.", 'a "b"']
 columns = { "V [MN]" = "Load" }
 sheet = "2019"
 """
-OF_THE_MANUAL = [text for page in PAGES for language, text in blocks(page) if language == "toml" and ".csv" not in text]
+NEEDS_OTHER_FILES = (".csv", ".study.", "-fitted")
+OF_THE_MANUAL = [
+    text
+    for page in PAGES
+    for language, text in blocks(page)
+    if language == "toml" and not any(mark in text for mark in NEEDS_OTHER_FILES)
+]
 
 
 class Submitted(HTMLParser):

@@ -107,7 +107,7 @@ def fit(
         progress: Called with the series done and their count.
     """
     base, screening = find_model(model), screening or Screening()
-    start, name = _start(base, parameters), _checked_name(name, base)
+    start, name = start_of(base, parameters), checked_name(name, base)
     codes = [BUILT_IN[code] for code in (*CURRENT_CODES, "pooled")] if base.mode == "punching" else []
     screened = read_tests(tests, [base, *codes], screening, reading or ReadOptions())
     specimens = screened.specimens
@@ -147,7 +147,7 @@ def fit(
     )
 
 
-def _start(base: Model, parameters: str | Sequence[str] | Mapping[str, float]) -> dict[str, float]:
+def start_of(base: Model, parameters: str | Sequence[str] | Mapping[str, float]) -> dict[str, float]:
     if base.fitted_from:
         raise InputError(
             f"{base.id} has been fitted already, so no test would be new to it. Fit all the coefficients of "
@@ -170,7 +170,7 @@ def _start(base: Model, parameters: str | Sequence[str] | Mapping[str, float]) -
     return {name: float(value) for name, value in start.items()}
 
 
-def _checked_name(name: str | None, base: Model) -> str:
+def checked_name(name: str | None, base: Model) -> str:
     if name is None:
         return f"{base.id}-fitted"
     if not isinstance(name, str) or not name.strip() or name.lower() in BUILT_IN or name == base.id:

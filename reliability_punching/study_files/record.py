@@ -1,0 +1,125 @@
+"""`record.json`: what a study was computed from, so that it is repeated only where that has changed."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files import read_bytes, write_text
+from ..models.registry import BUILT_IN, catalogue
+from ..records import plain, versions
+from ..reliability.fingerprint import definition_of
+from ..runs.checkpoint import code_stamp
+from ..tables.grid import MAX_FILE_MB
+from .file import StudyFile
+from .step import Remarks, Step
+
+FILE, FORMAT_VERSION = "record.json", 1
+_KIND = "study record"
+
+
+def file_digest(path: Path) -> str | None:
+    """SHA-256; None where there is no such file."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def inputs_of(study: StudyFile, step: Step) -> dict[str, str | None]:
+    """By their names as seen from the study file, so that the record names no place on this computer."""
+    return {_relative(path, study.path.parent): file_digest(path) for path in step.inputs}
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # It is on another drive.
+        return path.name
+
+
+def own_models_of(step: Step) -> dict[str, str]:
+    """The digest of each model that is not built in, and that the step may use."""
+    text = json.dumps(plain([step.table, step.basis]), ensure_ascii=False).casefold()
+    takes_any = "table" in step.table or (step.kind == "assessments" and "models" not in step.table)
+    return {
+        name: hashlib.sha256(definition_of(model)).hexdigest()
+        for name, model in catalogue().items()
+        if name not in BUILT_IN and (takes_any or name.casefold() in text) and (step.kind, step.name) != ("fits", name)
+    }
+
+
+class StudyRecord:
+    """Its `steps` are those that have finished, each with its digest and those of its files."""
+
+    def __init__(self, study: StudyFile, folder: Path) -> None:
+        self.study, self.folder, self.stored = study, folder, _stored(folder / FILE)
+        self.steps: dict[str, dict[str, Any]] = dict(self.stored.get("steps", {}))
+
+    def entry_for(self, step: Step) -> dict[str, Any]:
+        """All that decides the step's results."""
+        basis = {"table": step.table, **step.basis}
+        inputs: dict[str, Mapping[str, str | None]] = {
+            "inputs": inputs_of(self.study, step),
+            "models": own_models_of(step),
+        }
+        earlier = self.steps.get(step.basis.get("after", ""), {}).get("digest")
+        # A case file counts by what it says, so that a new comment costs no run.
+        files = [digest for name, digest in inputs["inputs"].items() if not name.endswith(".toml")]
+        decisive = json.dumps(plain([basis, files, inputs["models"], earlier, code_stamp(), versions()]))
+        return {"digest": hashlib.sha256(decisive.encode()).hexdigest(), **plain(basis), **inputs}
+
+    def is_up_to_date(self, step: Step, entry: Mapping[str, Any]) -> bool:
+        stored = self.steps.get(step.id, {})
+        return stored.get("digest") == entry["digest"] and stored.get("outputs") == self._outputs(step)
+
+    def _outputs(self, step: Step) -> dict[str, str | None]:
+        return {name: file_digest(self.folder / name) for name in step.outputs}
+
+    def enter(self, step: Step, entry: Mapping[str, Any], remarks: Remarks | None) -> None:
+        """Without `remarks`, the step was kept."""
+        said = self.steps[step.id] if remarks is None else plain(asdict(remarks))
+        self.steps[step.id] = {
+            **entry,
+            **{key: said.get(key) for key in asdict(Remarks())},
+            "outputs": self._outputs(step),
+        }
+        self.write()
+
+    def write(self) -> None:
+        study = {
+            "file": self.study.path.name,
+            "digest": file_digest(self.study.path),
+            "title": self.study.tables.get("title", ""),
+        }
+        record = {
+            "kind": _KIND,
+            "format": FORMAT_VERSION,
+            "study": study,
+            "versions": versions() | {"source": code_stamp()},
+        }
+        write_text(self.folder / FILE, json.dumps(record | {"steps": self.steps}, indent=2, ensure_ascii=False) + "\n")
+
+
+def _stored(path: Path) -> dict[str, Any]:
+    if not path.exists():
+        return {}
+    try:
+        stored = json.loads(read_bytes(path, MAX_FILE_MB))
+    except (json.JSONDecodeError, UnicodeError, RecursionError):
+        stored = None
+    if isinstance(stored, dict) and stored.get("kind") == _KIND and stored.get("format") != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format {stored.get('format')!r}; this release reads {FORMAT_VERSION}. Upgrade the package."
+        )
+    steps = stored.get("steps") if isinstance(stored, dict) and stored.get("kind") == _KIND else None
+    tables = ("inputs", "models", "outputs")
+    if not isinstance(steps, dict) or not all(
+        isinstance(step, dict) and all(isinstance(step.get(key), dict) for key in tables) for step in steps.values()
+    ):
+        raise InputError(f"{path} is not the record of a study, or is damaged. Remove it, or choose another folder.")
+    return dict(stored)
