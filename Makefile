@@ -22,7 +22,7 @@ FIRST_SEED ?= 0
 laws: .venv/has-test .venv/has-web
 	OMP_NUM_THREADS=1 $(BIN)/python -m tests.laws --cases $(LAW_CASES) --first $(FIRST_SEED)
 
-# The tests that need Chromium and poppler, or install the package anew.
+# The tests that need Chromium, poppler or LaTeX, or install the package anew.
 test-all: .venv/has-test .venv/has-web
 	$(BIN)/pytest -q -m "browser or install"
 
@@ -41,7 +41,7 @@ studies: .venv/has-base
 validation: studies
 	@! grep -q "left out: needs" studies/output/validation.md || { echo "The page needs PUNCHING_DATA."; exit 2; }
 	cp studies/output/validation.md docs/validation.md
-	cp studies/output/code-safety/code-safety.png studies/output/annex-d-error/map-strength.png studies/output/annex-d-error/map-actions.png docs/figures/
+	cp studies/output/code-safety/code-safety.svg studies/output/annex-d-error/map-strength.png studies/output/annex-d-error/map-actions.png docs/figures/
 
 bench: .venv/has-bench .venv/has-web
 	$(BIN)/python -m benchmarks $(BENCH_OPTIONS)

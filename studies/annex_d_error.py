@@ -11,14 +11,7 @@ import reliability_punching as rp
 
 from .study import REFERENCE_SLAB, STRENGTHS, TARGET, Study, span
 
-MODELS = ("snb-5.03.01", "en1992-2004", "en1992-2023", "sp63", "aci318-19", "mc2010")
-GRID: dict[str, Any] = {
-    "model": MODELS,
-    "fck": (12, 20, 30, 50, 90),
-    "d": (120, 200, 300, 400),
-    "rho": (0.005, 0.01, 0.02),
-    "v_delta": (0.05, 0.1, 0.15, 0.2, 0.3),
-}
+VARIED = ("model", "fck", "d", "rho", "v_delta", "load_ratio")
 LOAD_RATIOS = (0.0, 0.2, 0.4, 0.6, 0.8)
 LABELS = {
     "fck": "fck [MPa]",
@@ -27,11 +20,6 @@ LABELS = {
     "d": "d [mm]",
     "model": "model",
 }
-
-
-def errors(**more: Any) -> pd.DataFrame:
-    table = rp.sweep(REFERENCE_SLAB, rp.grid(GRID | more))
-    return table.assign(error=table["beta_annex_d"] - table["beta_sampling"])
 
 
 def draw_map(table: pd.DataFrame, rows: str, columns: str, ax: Axes) -> None:
@@ -56,20 +44,18 @@ def draw_map(table: pd.DataFrame, rows: str, columns: str, ax: Axes) -> None:
 
 def explain(study: Study, label: str, table: pd.DataFrame) -> None:
     worst = table.sort_values("error").iloc[-1]
-    changes = {name: worst[name] for name in (*GRID, "load_ratio") if name in worst}
+    changes = {name: worst[name] for name in VARIED if name in worst}
     gap = rp.analyse(REFERENCE_SLAB.replace(changes)).why_they_differ
     assert gap is not None
-    where = ", ".join(f"{name} = {value}" for name, value in changes.items())
+    where = ", ".join(
+        f"{name} = {value if isinstance(value, str) else format(value, 'g')}" for name, value in changes.items()
+    )
     parts = ", ".join(f"`{name}` {-part:+.2f}" for name, part in gap.parts.items() if abs(part) > 0.005)
     study.finding(f"Why, in the worst case {label} ({where})", parts)
 
 
 def error_map(study: Study) -> None:
-    alone, loaded = errors(), errors(load_ratio=LOAD_RATIOS)
-    study.table(
-        "errors",
-        pd.concat([alone, loaded])[[*GRID, "load_ratio", "beta_annex_d", "beta_form", "beta_sampling", "error"]],
-    )
+    alone, loaded = (table.rename(columns={"annex_d_difference": "error"}) for table in study.sweeps().values())
     maps = {
         "strength": (alone, "v_delta", "fck"),
         "models": (alone[alone["v_delta"] == 0.15], "model", "d"),
@@ -98,11 +84,10 @@ def error_map(study: Study) -> None:
             f"{missed.sum()} of {len(passed)}; the lowest β is {passed['beta_sampling'].min():.2f}",
         )
         explain(study, label, table)
+    models = ", ".join(f"`{model}`" for model in alone["model"].unique())
     study.notes.append(
-        f"The map covers {', '.join(f'`{model}`' for model in MODELS)}; fck 12 to 90, d 120 to 400, ρ 0.5 to 2 %, Vδ "
-        "0.05 to "
-        "0.30 and load ratios 0 to 0.8, at lc = 400 with each model's default b. A positive error is on the unsafe "
-        "side."
+        f"The map covers {models}; fck 12 to 90, d 120 to 400, ρ 0.5 to 2 %, Vδ 0.05 to 0.30 and load ratios 0 to 0.8, "
+        "at lc = 400 with each model's default b. A positive error is on the unsafe side."
     )
 
 

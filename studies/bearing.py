@@ -2,10 +2,9 @@
 
 import reliability_punching as rp
 
-from .study import STRENGTHS, Study, span
+from .study import Study, span
 
 PLATE = rp.Case("bearing-plate", {"fck": 30, "lc": 100, "t": 10, "fyk": 245, "member": 300})
-THICKNESSES = (6, 8, 10, 12, 14)
 
 
 def spread(t: float, fck: float) -> float:
@@ -18,14 +17,9 @@ def run() -> Study:
         'N. A. Rak, "Об учете влияния стальных пластин на несущую способность бетонных элементов при местном '
         'сжатии" (2013)',
     )
-    table = rp.sweep(PLATE, rp.grid(t=THICKNESSES, fck=STRENGTHS))
-    table["fcm [MPa]"] = table["fck"] + 8
+    table, factors = study.sweeps().values()
     table["ad/t"] = [spread(t, fck) for t, fck in zip(table["t"], table["fck"], strict=True)]
-    study.curves("spread", table, "fcm [MPa]", ["t"], "ad/t", "Spread of the load through the plate", "ad/t [–]")
-    study.curves("beta", table, "fcm [MPa]", ["t"], "beta_annex_d", "γc = 1.6")
-    factors = rp.sweep(PLATE, rp.grid(gamma_c=[1.3, 1.4, 1.5, 1.6], fck=STRENGTHS))
-    factors["fcm [MPa]"] = factors["fck"] + 8
-    study.curves("partial-factors", factors, "fcm [MPa]", ["gamma_c"], "beta_annex_d", "t = 10 mm")
+    study.curves("spread", table, "fck", ["t"], "ad/t", "Spread of the load through the plate", "ad/t [–]")
     ratios, betas = (table.pivot_table(name, "fck", "t") for name in ("ad/t", "beta_annex_d"))
     study.claim("b and Vδ, 53 tests", "0.9411, 0.09", "no public table of such tests", None)
     study.claim("ad/t as fcm grows", "falls", span(table["ad/t"]), ratios.diff().max().max() < 0)

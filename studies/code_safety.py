@@ -1,9 +1,6 @@
 """β of every design code on one real slab, that of the pooled model."""
 
-from functools import partial
-
 import pandas as pd
-from matplotlib.axes import Axes
 
 import reliability_punching as rp
 
@@ -24,12 +21,8 @@ CODES = {
     "snb-5.03.01": "gamma_c",
     "sp63": "gamma_bt",
 }
-AXES = {
-    "d": (120, 150, 200, 250, 300, 400, 500, 600),
-    "rho": (0.005, 0.0075, 0.01, 0.015, 0.02),
-    "fck": (20, 30, 40, 50, 60),
-}
-WELL_TESTED = 250
+REFERENCE = {"d": 200, "rho": 0.01, "fck": 30}
+WELL_TESTED, DEEPEST = 250, 600
 SHOWN = {
     "d = 200": ("d", 200),
     "d = 400": ("d", 400),
@@ -44,19 +37,6 @@ LIMIT_STATES: dict[str, tuple[dict[str, float], str]] = {
 _SLAB = REFERENCE_SLAB.replace({"uncertainty.model": "pooled"})
 
 
-def _slabs(**axes: tuple[float, ...]) -> pd.DataFrame:
-    """The column and the span grow with the depth, as they do in buildings."""
-    frame = rp.grid(dict(axes))
-    depths = frame.get("d", 200.0)
-    return frame.assign(lc=2 * depths, rs=6.6 * depths)
-
-
-def _draw_depths(table: pd.DataFrame, ax: Axes) -> None:
-    ax.axvspan(WELL_TESTED, max(AXES["d"]), color="#f1f1f1", zorder=0, label="only 14 tests")
-    rp.plots.curves(table, "d", "model", "beta_sampling", TARGET, ax)
-    ax.set_ylabel("β [–]")
-
-
 def _marked(beta: float) -> str:
     return f"**{beta:.2f}**" if beta < TARGET else f"{beta:.2f}"
 
@@ -64,8 +44,9 @@ def _marked(beta: float) -> str:
 def _factors(case: rp.Case, option: str) -> dict[str, str]:
     """The code's own factor, and the one that lifts every slab to the target."""
     row = {"Its factor": f"`{option}` = {rp.list_models()[case.model]['options'][option]['default']:g}"}
-    for deepest in (WELL_TESTED, max(AXES["d"])):
-        slabs = _slabs(d=(min(AXES["d"]), 200, deepest), rho=AXES["rho"][::2], fck=AXES["fck"][::2])
+    for deepest in (WELL_TESTED, DEEPEST):
+        slabs = rp.grid(d=(120, 200, deepest), rho=(0.005, 0.01, 0.02), fck=(20, 40, 60))
+        slabs = slabs.assign(lc=2 * slabs["d"], rs=6.6 * slabs["d"])
         needed = rp.calibrate(case, option, TARGET, slabs, method="form").value
         row[f"Needed to d = {deepest}"] = f"{needed:.2f}" if needed else "none"
     return row
@@ -73,20 +54,16 @@ def _factors(case: rp.Case, option: str) -> dict[str, str]:
 
 def run() -> Study:
     study = Study("code-safety", "How safe are the codes, by the tests?")
+    sweeps = study.sweeps()
     for state, (loads, caption) in LIMIT_STATES.items():
-        base, label, along = _SLAB.replace(loads), state.replace(" ", "-"), {}
-        for name, values in AXES.items():
-            slabs = _slabs(**{name: values})
-            along[name] = rp.sweep(base, pd.concat([slabs.assign(model=code) for code in CODES], ignore_index=True))
-            title = f"Best estimate, {state}"
-            study.curves(f"{name}-{label}", along[name], name, ["model"], "beta_sampling", title, "β [–]")
-        if loads:
-            title = "Best estimate of slabs designed to each code's limit; ρ = 1 %, fck = 30"
-            study.figure("code-safety", partial(_draw_depths, along["d"]), title)
-        betas = {name: table.set_index(["model", name])["beta_sampling"].to_dict() for name, table in along.items()}
+        base, label = _SLAB.replace(loads), state.replace(" ", "-")
+        betas = sweeps[label].set_index(["model", *REFERENCE])["beta_sampling"].to_dict()
         rows = [
             {"Code": f"`{code}`"}
-            | {header: _marked(betas[name][code, value]) for header, (name, value) in SHOWN.items()}
+            | {
+                header: _marked(betas[code, *(REFERENCE | {name: value}).values()])
+                for header, (name, value) in SHOWN.items()
+            }
             | _factors(base.replace(model=code), option)
             for code, option in CODES.items()
         ]

@@ -6,7 +6,7 @@ import pandas as pd
 
 import reliability_punching as rp
 
-from .study import REFERENCE_SLAB, STRENGTHS, Study, siburg_tests, span
+from .study import Study, siburg_tests, span
 
 # The paper's table 2: mean, b, Vδ, r, and the shares of unsafe predictions at γ = 1 and 1.5.
 PUBLISHED = {
@@ -79,9 +79,7 @@ def on_tests(study: Study) -> None:
 def run() -> Study:
     study = Study("mcft", "The paper on a simplified modified compression field theory")
     on_tests(study)
-    table = rp.sweep(REFERENCE_SLAB.replace(rs=1320, source="siburg"), rp.grid(model=PUBLISHED, fck=STRENGTHS))
-    study.curves("reliability", table, "fck", ["model"], "beta_sampling", "Reference slab, γC = 1.5, Siburg b and Vδ")
-    for model, part in table.groupby("model", sort=False):
+    for model, part in study.sweeps()["strengths"].groupby("model", sort=False):
         study.finding(f"Sampled β of `{model}`, fck 12 to 90", span(part["beta_sampling"]))
     study.notes += [
         "The paper does not list its 250 tests. Ours are the 329 Siburg tests with d ≤ 275 mm, with dg = 16 mm "

@@ -32,6 +32,12 @@ class Study:
         (OUTPUT / self.name).mkdir(parents=True, exist_ok=True)
         return OUTPUT / self.name
 
+    def sweeps(self) -> dict[str, pd.DataFrame]:
+        """Run the study file of the same name, and return the rows of its sweeps."""
+        run = rp.study(Path(__file__).with_name(f"{self.name}.toml"), self.folder)
+        names = (step.removeprefix("sweeps.") for step in run.steps if step.startswith("sweeps."))
+        return {name: pd.read_csv(self.folder / f"{name}.csv") for name in names}
+
     def claim(self, text: str, published: object, ours: object, holds: bool | np.bool | None) -> None:
         self.claims.append((text, str(published), str(ours), _VERDICTS[None if holds is None else bool(holds)]))
 

@@ -10,7 +10,6 @@ from .study import REFERENCE_SLAB, STRENGTHS, TARGET, Study, siburg_tests, span
 
 CODES = ("snb-5.03.01", "en1992-2004", "sp63", "aci318-08")
 PROPOSED = ("snb-calibrated", "snb-linear")
-RESEARCH = ("gardner-1996", "rankin-long-1987", "shehata-1990", "georgopoulos-1989")
 LIMITS = {"snb-5.03.01": 1.5, "snb-calibrated": 1.4, "snb-linear": 1.4}
 FYWD = {240: 174, 400: 290}
 
@@ -47,22 +46,7 @@ def model_uncertainty(study: Study) -> None:
 
 
 def plain_slabs(study: Study) -> None:
-    table = rp.sweep(REFERENCE_SLAB.replace(rs=1320), rp.grid(model=(*CODES, *PROPOSED, *RESEARCH), fck=STRENGTHS))
-    for name, models in {
-        "codes": CODES,
-        "proposed-equations": (CODES[0], *PROPOSED),
-        "research-models": RESEARCH,
-    }.items():
-        source = "Siburg" if models is RESEARCH else "published"
-        study.curves(
-            name,
-            table[table["model"].isin(models)],
-            "fck",
-            ["model"],
-            "beta_annex_d",
-            f"Reference slab, {source} b and Vδ",
-        )
-    betas = {model: part["beta_annex_d"] for model, part in table.groupby("model")}
+    betas = {model: part["beta_annex_d"] for model, part in study.sweeps()["plain"].groupby("model")}
     for model in (*CODES[:2], *PROPOSED, "gardner-1996"):
         study.claim(f"β of `{model}`, fck 12 to 90", "above 3.8", span(betas[model]), betas[model].min() > TARGET)
     for model in CODES[2:]:
