@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ..cases.case import Case
+from ..cases.other_slabs import without_pieces
 from ..engine.failure_indices import FailureIndex, failure_indices
 from ..engine.form import distinct_points
 from ..engine.problem import Problem, Settings
@@ -20,7 +21,7 @@ from ..reliability.problems import solve_problem
 from ..reliability.request import METHODS, Request
 from ..reliability.sensitivities import WITHOUT_SURVIVAL, partial_factor, with_loads_named
 from ..reliability.solution import Solution, changed_settings
-from ..slab.evidence.pieces import SURVIVAL_KEYS
+from ..slab.evidence.pieces import PIECES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +94,7 @@ def sensitivity_of(solution: Solution, groups: Players | None = None) -> Sensiti
         if not all(named.values()):
             raise InputError("The case has no loads to group. Add [actions].")
         return _sensitivity(solution.result, solution.state.problem(), named, solution)
-    case = solution.situation.case.replace(dict.fromkeys(SURVIVAL_KEYS))
+    case = without_pieces(solution.situation.case, [piece for piece in PIECES if piece.survived])
     found = sensitivity_of(Solution(case, solution.seed, asdict(solution.situation.settings)), groups)
     return replace(found, warnings=(*found.warnings, WITHOUT_SURVIVAL))
 

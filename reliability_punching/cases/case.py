@@ -9,7 +9,7 @@ from ..keys import CASE_NAMES, TableSpec, checked_table, checked_value, with_two
 from ..models.custom import as_slab
 from ..models.model import Model
 from ..models.registry import find_model
-from ..slab import correlation, variables
+from ..slab import correlation, corrosion, variables
 from ..slab.description import Description
 from ..slab.evidence import pieces as evidence
 from ..slab.loads import actions
@@ -46,6 +46,7 @@ class Case:
     footing: Mapping[str, Any] = _table(footing.SECTION)
     loads: Mapping[str, Any] = _table(loads.SECTION)
     evidence: Mapping[str, Any] = _table(evidence.SECTION)
+    corrosion: Mapping[str, Any] = _table(corrosion.SECTION)
     system: Mapping[str, Any] = _table(system.SECTION)
     building: Mapping[str, Any] = _table(building.SECTION)
     title: str = field(default="", kw_only=True)

@@ -9,9 +9,10 @@ from ..arrays import Mask, Values, uniform
 from ..engine.variables import Variable
 from ..errors import InputError
 from ..notices import Remarks, Severity
+from ..slab.evidence.piece import Piece
 from ..slab.evidence.pieces import PIECES
 from ..slab.parts.design import STRENGTH_KEYS
-from .case import Case
+from .case import Case, description_of
 
 _OF_THE_SLAB = ("design", "shear_reinforcement", "openings", "head", "footing")
 _AREA = ("actions.area", "actions.span", "actions.span2")
@@ -22,6 +23,8 @@ _NOMINAL_KEYS = {
     "rho": ("As", "rho"),
     "fyw": ("shear_reinforcement.fywk",),
     "Asw": ("shear_reinforcement.Asw", "shear_reinforcement.rho_w"),
+    "corrosion_start": ("corrosion.start",),
+    "corrosion_rate": ("corrosion.rate", "corrosion.exposure"),
     "G": ("actions.Gk", "actions.permanent_load", *_AREA),
     "G2": ("actions.Gk", "actions.permanent_load", *_AREA),
     "Q": ("actions.Qk", "actions.imposed_load", *_AREA),
@@ -61,7 +64,7 @@ def without_evidence(case: Case, changed: Collection[str], remarks: Remarks, own
         for piece in PIECES
         if piece.is_in(case.evidence)
         and not set(piece.keys) & set(own)
-        and not piece.holds_elsewhere(case.evidence, case.design, changed)
+        and not piece.holds_elsewhere(description_of(case), changed)
     ]
     if not changed or not foreign:
         return case
@@ -70,7 +73,15 @@ def without_evidence(case: Case, changed: Collection[str], remarks: Remarks, own
         "The case's evidence belongs to its own slab, and is left out for one of other nominal values: {pieces}.",
         pieces=", ".join(piece.name for piece in foreign),
     )
-    return case.replace({f"evidence.{key}": None for piece in foreign for key in piece.all_keys})
+    return without_pieces(case, foreign)
+
+
+def without_pieces(case: Case, pieces: Collection[Piece]) -> Case:
+    """A corroding slab stays as old as it is, since a new one would look safer."""
+    changes: dict[str, Any] = {f"evidence.{key}": None for piece in pieces for key in piece.all_keys}
+    if case.corrosion and "age" not in case.corrosion and "years_survived" in case.evidence:
+        changes["corrosion.age"] = case.evidence["years_survived"]
+    return case.replace(changes)
 
 
 def check_variables_follow(case: Case, changed: Collection[str], is_strict: bool, remarks: Remarks) -> None:
@@ -96,7 +107,7 @@ def as_another_slab(
     """`changed` is `case` with other values at the paths that are `given`."""
     fixed = {name: item for name, item in changed.variables.items() if ("variables", name, "mean") not in given}
     if any(isinstance(item, Variable) or (isinstance(item, Mapping) and "mean" in item) for item in fixed.values()):
-        keys = _changed_keys(case, changed, (*_OF_THE_SLAB, "actions", "loads"))
+        keys = _changed_keys(case, changed, (*_OF_THE_SLAB, "actions", "loads", "corrosion"))
         check_variables_follow(changed.replace(variables=fixed), keys, is_strict, remarks)
     if not case.evidence:
         return changed
@@ -104,6 +115,4 @@ def as_another_slab(
     keys = _changed_keys(case, changed, _OF_THE_SLAB)
     left = without_evidence(case, keys, remarks, own).evidence
     pieces = [piece for piece in PIECES if piece.is_in(case.evidence) and not piece.is_in(left)]
-    return (
-        changed.replace({f"evidence.{key}": None for piece in pieces for key in piece.all_keys}) if pieces else changed
-    )
+    return without_pieces(changed, pieces) if pieces else changed

@@ -62,7 +62,7 @@ class Situation:
                 "actions": of_actions,
                 "analysis": asdict(self.settings),
             }
-            | {name: dict(table) for name in ("loads", "evidence") if (table := getattr(self.case, name))}
+            | {name: dict(table) for name in ("loads", "evidence", "corrosion") if (table := getattr(self.case, name))}
         )
 
 

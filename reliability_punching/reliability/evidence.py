@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..cases.other_slabs import without_pieces
 from ..cases.situation import Situation, resolve
 from ..engine.normal import Z_FRACTILE
 from ..engine.variables import Marginal, log_std
@@ -71,8 +72,7 @@ def _without(situation: Situation, pieces: Sequence[Piece]) -> LimitState:
     # A variable goes with the evidence that has brought it.
     gone = {*keys, *(name for load in situation.limit_state.survived for name in load.variables)}
     return resolve(
-        case.replace(
-            evidence={key: value for key, value in case.evidence.items() if key not in keys},
+        without_pieces(case, pieces).replace(
             variables={name: item for name, item in case.variables.items() if name not in keys},
             correlation={pair: value for pair, value in case.correlation.items() if not gone & set(pair)},
         )

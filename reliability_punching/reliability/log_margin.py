@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..arrays import ByRow, Values
 from ..engine.batch.space import Space
 from ..engine.student import normal_of_student
 from ..engine.variables import Marginal, log_std
+from ..slab.evidence.piece import Survived
 from ..slab.limit_state import LimitState
 from ..slab.loads.effect import Pattern
 
@@ -56,7 +57,20 @@ class LogMargin(ByRow):
     def test(self) -> "LogMargin | None":
         return replace(self, is_test=True) if self.state.survived and not self.is_test else None
 
+    @property
+    def plane(self) -> tuple[str, str] | None:
+        names = self.state.corrosion.variables if self.state.corrosion else None
+        return names if names and set(names) <= set(self.space.maps) else None
+
+    @property
+    def _is_dated(self) -> bool:
+        """Then no one capacity serves all loads, and the demand is the whole: the least ln δ that would survive."""
+        return self.state.changes_in_time and self.state.loading is not None
+
     def capacities(self, values: Mapping[str, Values]) -> tuple[Mapping[str, Values], Values | None]:
+        return (dict.fromkeys(self.ways, 0.0), None) if self._is_dated else self._capacities(values)
+
+    def _capacities(self, values: Mapping[str, Values]) -> tuple[Mapping[str, Values], Values | None]:
         forms, sigma = self.state.mean_form_and_scatter(values)
         logs = {mode: np.log(resistance) for mode, resistance in forms.items()}
         found = {way: logs[mode] for way, (mode, _) in self.ways.items()}
@@ -68,12 +82,30 @@ class LogMargin(ByRow):
         return found, None if sigma is None else sigma / next(iter(self.sigmas.values()))
 
     def demands(self, values: Mapping[str, Values]) -> Mapping[str, Values]:
+        if self._is_dated:
+            each = [self._dated(values, past) for past in (self.state.survived if self.is_test else (None,))]
+            return {way: reduce(np.maximum, (found[way] for found in each)) for way in self.ways}
         loading, found = self.state.loading, {}
         by_mode = self.state.survived_effects(values) if self.is_test else self.state.design_effect
         for way, (mode, pattern) in self.ways.items():
             effect = loading.effect_of(pattern, values) if loading and pattern and not self.is_test else by_mode[mode]
             # An effect below zero cannot cause failure.
             found[way] = np.log(np.maximum(effect, 1e-300))
+        return found
+
+    def _dated(self, values: Mapping[str, Values], past: Survived | None) -> dict[str, Values]:
+        state, exposure, found = self.state, self.state.exposure(values, past), {}
+        capacities, width = self._capacities(exposure.values)
+        width = 1.0 if width is None else width
+        for way, (mode, pattern) in self.ways.items():
+            logs = np.asarray(self.offsets[way] + capacities[way])
+            if exposure.stretch is not None:
+                error = exposure.stretch.failing_error(logs, width, *state.load_of(mode, pattern, values, past))
+            else:
+                assert state.loading is not None and pattern is not None
+                effect = past.effects(values)[mode] if past else state.loading.effect_of(pattern, values)
+                error = (np.log(np.maximum(effect, 1e-300)) - logs) / width
+            found[way] = self.offsets[way] + error
         return found
 
     def margin(self, difference: Values, width: Values | None, mode: str) -> Values:

@@ -65,7 +65,6 @@ class Slabs(Subject):
             "an impossible correlation": any(
                 first == second or abs(pearson) >= 1 for (first, second), pearson in pairs
             ),
-            "years survived before a loss": any(load.before_losses for load in state.survived),
         }
         found = np.full(self.count, next((reason for reason, holds in reasons.items() if holds), ""), dtype=object)
         found[for_each(least(state.v_delta) <= _LEAST_V_DELTA, self.count)] = "δ has no scatter"

@@ -9,6 +9,7 @@ from ..slab.loads.kinds import KINDS
 from .document import significant
 
 _FORCES = ("G", "G2", "Q", "Gk", "Qk", "Q_past", "proof_load", *KINDS)
+_OTHERS = {"permanent_load": "kN/m²", "corrosion_start": "years", "corrosion_rate": "µm/year"}
 
 
 def unit_of(name: str, inputs: Mapping[str, Any] | None = None) -> str:
@@ -17,8 +18,8 @@ def unit_of(name: str, inputs: Mapping[str, Any] | None = None) -> str:
         return str(own[name])
     if name in ("Mx", "My"):
         return "kNm"
-    if name == "permanent_load":
-        return "kN/m²"
+    if name in _OTHERS:
+        return _OTHERS[name]
     if name in (*LAYOUT, "design.h", "depth_loss") or name.startswith(("head.", "footing.", "openings.")):
         return "mm"
     quantity = QUANTITIES.get(MODEL_NAMES.get(name, name))

@@ -24,3 +24,4 @@ class Description:
     correlation: Mapping[tuple[str, str], float] = field(default_factory=dict)
     uncertainty: Entries = field(default_factory=dict)
     evidence: Entries = field(default_factory=dict)
+    corrosion: Entries = field(default_factory=dict)

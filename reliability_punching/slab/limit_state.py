@@ -1,6 +1,6 @@
 """b·δ·g(X) against the design resistance or the actions, for one case or for a column of cases."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from itertools import combinations
@@ -14,12 +14,25 @@ from ..experiments.predictive.law import Law, slab_of
 from ..models.heads import HEAD_MODES
 from ..models.model import Calculation, Model, Modes, least
 from .connection import Connection
+from .corrosion import Corrosion
 from .evidence.losses import LOSSES
 from .evidence.piece import Survived
+from .lasting import Stretch
 from .loads.effect import Loading, Pattern
 from .uncertainty.borrowed import OPENING_ERROR
 
 MeanForm = tuple[Modes, Values | None]
+_DATE = "date of the slab"
+"""Among the values of the variables: when a corroding slab is looked at. Otherwise that is at the period's end."""
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """A load on the slab, and the slab as it is while that load acts."""
+
+    values: Mapping[str, Values]
+    stretch: Stretch | None
+    """Where the resistance changes meanwhile. All that follows from `values` then has a first axis of dates."""
 
 
 def formula_inputs(nominal: Mapping[str, Values], basic: Mapping[str, Values]) -> dict[str, Values]:
@@ -63,6 +76,7 @@ class LimitState(ByRow):
     """The predictive δ. `bias` and `v_delta` are then its own at the mean values."""
     loading: Loading | None = None
     survived: tuple[Survived, ...] = ()
+    corrosion: Corrosion | None = None
 
     @property
     def model(self) -> Model:
@@ -80,7 +94,47 @@ class LimitState(ByRow):
         return self.model.zones(self.connection.mean_form(inputs))
 
     def _inputs(self, values: Mapping[str, Values]) -> dict[str, Values]:
-        return formula_inputs(self.connection.values, {name: values[name] for name in self.basic})
+        inputs = formula_inputs(self.connection.values, {name: values[name] for name in self.basic})
+        if self.corrosion:
+            inputs["rho"] = inputs["rho"] * self.corrosion.area_left(values, values.get(_DATE, self.corrosion.end))
+        return inputs
+
+    @property
+    def changes_in_time(self) -> bool:
+        """Whether some load meets another resistance than others do."""
+        return self.corrosion is not None or any(load.before_losses for load in self.survived)
+
+    def exposure(self, values: Mapping[str, Values], past: Survived | None = None) -> Exposure:
+        """To a `past` load, or else to those of the reference period."""
+        if past is not None and past.before_losses:
+            values = {**values, **dict.fromkeys(LOSSES, 0.0)}
+        if (corrosion := self.corrosion) is None:
+            return Exposure(values, None)
+        last = corrosion.end if past is None else corrosion.age - past.years_ago
+        if (duration := corrosion.years if past is None else past.duration) is None:
+            return Exposure({**values, _DATE: last}, None)
+        axes = max(np.ndim(value) for value in (last, duration, corrosion.bar, *values.values()))
+        stretch = Stretch.of(last - duration, last, corrosion.active_years(values), axes)
+        return Exposure({**values, _DATE: stretch.dates}, stretch)
+
+    def pairs(self, values: Mapping[str, Values], past: Survived | None = None) -> list[tuple[str, Values, Values]]:
+        """The mode, R and E of each way to fail, under a `past` load or else under those of the reference period."""
+        exposure = self.exposure(values, past)
+        resistances, stretch = self.resistances(exposure.values), exposure.stretch
+        if stretch is None:
+            effects = (past or self).effects(values)
+            return [(mode, resistance, effects[mode]) for mode, resistance in resistances.items()]
+        loads = [(mode, *self.load_of(mode, pattern, values, past)) for mode, pattern in self.ways.values()]
+        return [(mode, stretch.lasting(np.asarray(resistances[mode]), scale), effect) for mode, effect, scale in loads]
+
+    def load_of(
+        self, mode: str, pattern: Pattern | None, values: Mapping[str, Values], past: Survived | None
+    ) -> tuple[Values, Values]:
+        """The effect on one way to fail, and its Gumbel scale."""
+        if past is not None:
+            return past.effects(values)[mode], past.scales(values)[mode]
+        assert self.loading is not None and pattern is not None
+        return self.loading.with_scale(pattern, values)
 
     def terms(self, values: Mapping[str, Values]) -> list[Values]:
         """x of the law."""
@@ -124,17 +178,18 @@ class LimitState(ByRow):
     def margins(self, **values: Array) -> tuple[Values, Values]:
         """ln(R/E) under the loads to come, and under those that the same slab has survived."""
 
-        def log_ratio(resistances: Modes, effects: Modes) -> Values:
-            ratios = {mode: np.maximum(resistances[mode], 1e-9) / np.maximum(effects[mode], 1e-9) for mode in self.bias}
-            return np.log(least(ratios))
+        def log_ratio(pairs: Iterable[tuple[str, Values, Values]]) -> Values:
+            return np.log(reduce(np.minimum, (np.maximum(r, 1e-9) / np.maximum(e, 1e-9) for _, r, e in pairs)))
 
-        now = self.resistances(values)
-        sound = values | dict.fromkeys(LOSSES, 0.0)
-        tests = (
-            log_ratio(self.resistances(sound) if load.before_losses else now, load.effects(values))
-            for load in self.survived
+        if self.changes_in_time:
+            tests = (pair for load in self.survived for pair in self.pairs(values, load))
+            return log_ratio(self.pairs(values)), log_ratio(tests)
+        resistances = self.resistances(values)
+        own, test = (
+            log_ratio((mode, resistances[mode], effects[mode]) for mode in self.bias)
+            for effects in (self.effects(values), self.survived_effects(values))
         )
-        return log_ratio(now, self.effects(values)), reduce(np.minimum, tests)
+        return own, test
 
     @property
     def delta_names(self) -> dict[str, str]:
@@ -161,7 +216,15 @@ class LimitState(ByRow):
     def margin(self, **values: Array) -> Values:
         return self.margin_with(values)
 
+    def mode_margins(self, values: Mapping[str, Values]) -> Modes:
+        found: Modes = {}
+        for mode, resistance, effect in self.pairs(values):
+            found[mode] = np.minimum(found.get(mode, np.inf), resistance - effect)
+        return found
+
     def margin_with(self, values: Mapping[str, Values], mean_form: MeanForm | None = None) -> Values:
+        if self.corrosion and self.loading:
+            return least(self.mode_margins(values))
         effects, resistances = self.effects(values), self.resistances(values, mean_form)
         return least({mode: resistance - effects[mode] for mode, resistance in resistances.items()})
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Values
+from ..errors import InputError
 from ..experiments.predictive.law import Law
 from ..models.calculation import WALLS
 from ..models.model import CORNERS, EDGES, FOOTINGS, MOMENTS, OPENINGS, Modes, least
@@ -14,12 +15,14 @@ from ..models.moments import Forces
 from ..notices import Remarks, Severity
 from .connection import Connection
 from .correlation import resolve_correlation
+from .corrosion import corrosion_rules, resolve_corrosion
 from .description import Description
+from .evidence.inspections import after_inspections
 from .evidence.piece import Knowledge, Measured
 from .evidence.pieces import PIECES, refuse_stray_details, survived_loads
 from .limit_state import LimitState, formula_inputs, slab_at
 from .loads.actions import Characteristic
-from .loads.effect import MOMENT_ERROR
+from .loads.effect import MOMENT_ERROR, Loading
 from .loads.loading import loading_of
 from .loads.patterns import at_one_eccentricity
 from .loads.variables import Actions, move_to_period, resolve_actions
@@ -60,7 +63,7 @@ def resolve_variables(
 ) -> tuple[Knowledge, Actions | None]:
     """The presets, then the user's changes, then what the evidence says."""
     known = Knowledge(connection, preset_rules(connection.model, connection.values, tables.variables, remarks), remarks)
-    known.basic.update(added_errors(tables, connection))
+    known.basic.update(added_errors(tables, connection) | corrosion_rules(tables, remarks))
     refuse_stray_details(tables.evidence)
     for piece in PIECES:
         piece.add_variables(tables.evidence, known)
@@ -91,6 +94,7 @@ def real_slab(
 ) -> RealSlab:
     """`design_forces` are the code's combinations of the loads; or without loads, the force that uses up Rd."""
     known, actions = resolve_variables(tables, connection, loads, years, remarks)
+    corrosion = after_inspections(tables.evidence, resolve_corrosion(tables, connection, years, remarks), known)
     means = mean_inputs(known)
     slab = slab_at(connection.model.zones(connection.mean_form(means))[0])
     own_moments = loads is not None and loads.has_moments
@@ -101,7 +105,9 @@ def real_slab(
     if connection.model.mode == "punching":
         _warn_of_borrowed_uncertainty(tables, connection, uncertainty, own_moments, least(factors), slab, remarks)
     on_actions, loading = loading_of(actions, perimeters, remarks) if actions else ({}, None)
-    survived = survived_loads(tables.evidence, actions, perimeters, remarks)
+    if corrosion:
+        require_yearly_loads(loading, "[corrosion]")
+    survived = survived_loads(tables, actions, perimeters, remarks)
     if loading and moments.per_unit:
         leaning = partial(at_one_eccentricity, per_unit=moments.per_unit, perimeters=perimeters)
         loading = replace(loading, patterns=leaning(loading.patterns))
@@ -120,9 +126,17 @@ def real_slab(
         law=prediction.law if isinstance(prediction, Prediction) and uncertainty.is_predictive else None,
         loading=loading,
         survived=survived,
+        corrosion=corrosion,
     )
     rules = basic | (actions.rules if actions else {})
     return RealSlab(rules, uncertainty, actions, known.measured, factors, limit_state)
+
+
+def require_yearly_loads(loading: Loading | None, what: str) -> None:
+    if loading is None:
+        raise InputError(f"{what} needs the loads that come each year. Give Gk and Qk, or load_ratio, in [actions].")
+    if not loading.is_yearly:
+        raise InputError(f"{what} needs the load of each year, which only a Gumbel law gives. Keep that law for it.")
 
 
 def _with_errors_that_stay(

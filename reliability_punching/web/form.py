@@ -30,6 +30,7 @@ _TITLES = {
     "variables": "Random variables",
     "correlation": "Correlation",
     "evidence": "Evidence on an existing slab",
+    "corrosion": "Corrosion of the top bars",
     "analysis": "Target and accuracy",
     "system": "Between the columns of a building",
     "building": "How a building's table is read",
@@ -66,7 +67,7 @@ def _input(path: str, fields: Fields, model: Model) -> Input:
             path, value, "", option.meaning if option else "", default, tuple(dict.fromkeys(("", *choices, value)))
         )
     if isinstance(rule, Numbers):
-        return Input(path, value, rule.quantity.suffix.strip(), "measured values, as in 24.1, 27.5")
+        return Input(path, value, rule.quantity.suffix.strip(), f"{rule.quantity.meaning}: a list, as in 24.1, 27.5")
     if isinstance(rule, Quantity):
         return Input(path, value, rule.suffix.strip(), rule.meaning, default, is_number=True)
     return Input(path, value, meaning=rule.wanted if isinstance(rule, Typed) else "a whole number")

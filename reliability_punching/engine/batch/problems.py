@@ -34,6 +34,10 @@ class Batch(Protocol):
         """Whether the demand may have kinks, and so a second design point."""
 
     @property
+    def plane(self) -> tuple[str, str] | None:
+        """Two variables that may do harm only together: a low value of the first with a high one of the second."""
+
+    @property
     def test(self) -> "Batch | None":
         """The same under a demand that each problem is known to have survived."""
 
@@ -58,6 +62,7 @@ class ProblemBatch:
     scatters: Mapping[str, Values] = field(default_factory=lambda: {"g": 0.0}, init=False)
     errors: Mapping[str, str] = field(default_factory=lambda: {"g": "g"}, init=False)
     is_demand_bent: bool = field(default=False, init=False)
+    plane: None = field(default=None, init=False)
     test: None = field(default=None, init=False)
 
     @classmethod

@@ -4,7 +4,7 @@ Every row uses the same points. Curves are therefore smooth, and a row's result 
 The error comes from the scatter of independently randomised copies of the points.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache, reduce
 
 import numpy as np
@@ -13,7 +13,8 @@ from scipy.special import ndtr, ndtri
 
 from ...arrays import Array, Values
 from ...interrupts import sheltered
-from .form import Points, with_widths
+from .form import with_widths
+from .margin import Points
 from .problems import Batch
 
 REPLICATES = 16
@@ -33,7 +34,7 @@ _NEGLIGIBLE_MODE = 20.0
 
 @lru_cache(maxsize=64)
 @sheltered
-def _normal_points(dimension: int, start: int, stop: int, seed: int) -> Array:
+def sobol_normals(dimension: int, start: int, stop: int, seed: int) -> Array:
     """Shaped (dimension, replicates · points). A random digital shift leaves each replicate even and unbiased."""
     sobol = np.vstack([np.zeros(dimension), np.array(ot.SobolSequence(dimension).generate(stop - 1))])[start:]
     shifts = np.random.default_rng(seed).integers(2**32, size=(dimension, REPLICATES, 1), dtype=np.uint64)
@@ -53,7 +54,7 @@ def sample(
     sampled = {mode: beta**2 <= least**2 + _NEGLIGIBLE_MODE for mode, beta in betas.items()}
     sums, start, stop = np.zeros((len(rows), REPLICATES)), 0, _FIRST
     while len(pending) and stop <= _LAST:
-        z = _normal_points(max(len(batch.space.maps), 1), start, stop, seed)
+        z = sobol_normals(max(len(batch.space.maps), 1), start, stop, seed)
         block = max(_BLOCK // z.shape[1], 1)
         for mode, item, is_far in _centres(points):
             chosen = sampled[mode][pending, 0] & (_has_far(item)[rows[pending]] | (not is_far))
@@ -136,6 +137,15 @@ def _terms(batch: Batch, mode: str, among: Mapping[str, Array], at: Points, is_f
     """The weighted probability of failure given each point, shaped (cases, points), for this mode's share of it."""
     u, weights = _draw(batch, mode, at, is_far, z)
     weights = weights * _share_of_centre(at, is_far, u)
+    fails, _, given = given_each_point(batch, u)
+    if len(given) == 1:
+        return np.asarray(weights * fails)
+    total = sum(among[name] * probability for name, probability in given.items())
+    return np.asarray(weights * fails * given[mode] / np.maximum(total, 1e-300))
+
+
+def given_each_point(batch: Batch, u: Sequence[Array]) -> tuple[Array, Values, dict[str, Array]]:
+    """The probabilities of failing and yet surviving the test, of failing the test, and the former for each mode."""
     values = batch.space.physical(batch.space.normals(u), quick=True)
     capacities, width = batch.capacities(values)
 
@@ -154,12 +164,8 @@ def _terms(batch: Batch, mode: str, among: Mapping[str, Array], at: Points, is_f
         return reduce(lambda a, b: a + b - a * b, by_error.values())
 
     given = probabilities(batch.demands(values))
-    fails = union(given)
-    if batch.test is not None:
-        broken = probabilities(batch.test.demands(values))
-        fails = np.maximum(union({name: np.maximum(given[name], broken[name]) for name in given}) - union(broken), 0)
-        given = {name: np.maximum(given[name] - broken[name], 0) for name in given}
-    if len(given) == 1:
-        return np.asarray(weights * fails)
-    total = sum(among[name] * probability for name, probability in given.items())
-    return np.asarray(weights * fails * given[mode] / np.maximum(total, 1e-300))
+    if batch.test is None:
+        return union(given), 0.0, given
+    broken = probabilities(batch.test.demands(values))
+    either, before = union({name: np.maximum(given[name], broken[name]) for name in given}), union(broken)
+    return np.maximum(either - before, 0), before, {name: np.maximum(given[name] - broken[name], 0) for name in given}

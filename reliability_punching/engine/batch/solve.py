@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from ...arrays import Array
 from . import sampling
-from .form import Points
+from .margin import Points
 from .problems import Batch
 
 _LARGEST_BETA = 30.0

@@ -13,7 +13,7 @@ from ...keys import TABLE, Numbers, checked_table, factor
 from ...models.materials import MEAN_STRENGTH_MARGIN
 from ...models.quantities import QUANTITIES
 from ...notices import Remarks
-from ..description import Entries
+from ..description import Description, Entries
 from ..parts.design import STRENGTH_KEYS
 from ..presets import Rule
 from .core_tables import Cores, as_cylinders, read_cores
@@ -78,13 +78,11 @@ def _cores(table: Entries, remarks: Remarks) -> Array:
     return as_cylinders(np.array(cores), ratio)
 
 
-def _show_a_weak_concrete(table: Entries, design: Entries, changed: Collection[str]) -> bool:
+def _show_a_weak_concrete(slab: Description, changed: Collection[str]) -> bool:
     if any(key in changed for key in STRENGTH_KEYS):
         return False
-    strengths, fck = (
-        as_cylinders(np.array(table["cores"]), table.get("length_to_diameter", 2.0)),
-        design.get("fck", np.inf),
-    )
+    strengths = as_cylinders(np.array(slab.evidence["cores"]), slab.evidence.get("length_to_diameter", 2.0))
+    fck = slab.design.get("fck", np.inf)
     return bool(strengths.mean() - max(Z_FRACTILE * strengths.std(), MEAN_STRENGTH_MARGIN) < fck)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...engine.belief import Belief
 from ...keys import Numbers
 from ...models.quantities import QUANTITIES, Quantity
-from ..description import Entries
+from ..description import Description, Entries
 from .measuring import PRIOR_DEGREES, belief_in, can_be_measured, learn
 from .piece import Knowledge, Measured, Piece
 
@@ -29,8 +29,8 @@ def _update(table: Entries, known: Knowledge) -> None:
     learn("d", Measured("depths", prior, belief, results), known)
 
 
-def _show_a_shallow_slab(table: Entries, design: Entries, changed: Collection[str]) -> bool:
-    return "d" not in changed and bool(np.mean(table["depths"]) < design.get("d", np.inf))
+def _show_a_shallow_slab(slab: Description, changed: Collection[str]) -> bool:
+    return "d" not in changed and bool(np.mean(slab.evidence["depths"]) < slab.design.get("d", np.inf))
 
 
 PIECE = Piece(

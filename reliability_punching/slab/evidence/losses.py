@@ -80,5 +80,5 @@ PIECE = Piece(
     },
     add_variables=_add,
     update=_check_bounds,
-    holds_elsewhere=lambda table, design, changed: True,
+    holds_elsewhere=lambda slab, changed: True,
 )

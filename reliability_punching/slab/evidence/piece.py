@@ -11,7 +11,7 @@ from ...keys import Alternatives
 from ...models.model import Modes
 from ...notices import Remarks
 from ..connection import Connection
-from ..description import Entries
+from ..description import Description, Entries
 from ..loads.effect import Pattern, on_moments
 from ..loads.patterns import Perimeters
 from ..loads.variables import Actions
@@ -49,6 +49,17 @@ class Survived(ByRow):
     variables: dict[str, Marginal]
     """Those that it adds to the limit state."""
     before_losses: bool
+    years_ago: Values
+    """When it last acted."""
+
+    @property
+    def duration(self) -> Values | None:
+        """The years over which it is the largest load; None for one that was put on once."""
+        return None
+
+    def scales(self, values: Mapping[str, Values]) -> Modes:
+        """Of the Gumbel law that its effect follows, if it has a duration."""
+        raise NotImplementedError
 
     def loads(self, values: Mapping[str, Values]) -> tuple[Values, Values]:
         """The permanent load and the variable one in a sample, with the error of the load effect."""
@@ -81,9 +92,9 @@ class Piece:
     """Before [variables], which may then change them."""
     update: Callable[[Entries, Knowledge], None] = _nothing
     """After [variables]. Both are called whether or not the case has this evidence."""
-    survived: Callable[[Entries, Actions, Perimeters, Remarks], Survived] | None = None
-    holds_elsewhere: Callable[[Entries, Entries, Collection[str]], bool] = lambda table, design, changed: False
-    """Whether it stays with a slab whose `changed` keys differ from the `design` that it was found on.
+    survived: Callable[[Description, Actions, Perimeters, Remarks], Survived] | None = None
+    holds_elsewhere: Callable[[Description, Collection[str]], bool] = lambda slab, changed: False
+    """Whether it stays with a slab whose `changed` keys differ from the one that it was found on.
 
     Evidence belongs to its own slab. Only bad news may stay, since leaving that out would flatter the other slab.
     """

@@ -6,13 +6,13 @@ from ...errors import InputError
 from ...keys import Numbers, TableSpec
 from ...models.quantities import Quantity
 from ...notices import Remarks
-from ..description import Entries
+from ..description import Description, Entries
 from ..loads.patterns import Perimeters
 from ..loads.variables import Actions
-from . import cores, depths, losses, proof, service
+from . import cores, depths, inspections, losses, proof, service
 from .piece import Survived
 
-PIECES = (losses.PIECE, cores.PIECE, depths.PIECE, service.PIECE, proof.PIECE)
+PIECES = (losses.PIECE, cores.PIECE, depths.PIECE, service.PIECE, inspections.PIECE, proof.PIECE)
 """In the order in which results add them."""
 SURVIVAL_KEYS = tuple(key for piece in PIECES if piece.survived for key in piece.all_keys)
 _OWN_KEYS = {key: rule for piece in PIECES for key, rule in piece.keys.items()}
@@ -45,14 +45,15 @@ def refuse_stray_details(table: Entries) -> None:
 
 
 def survived_loads(
-    table: Entries, actions: Actions | None, perimeters: Perimeters, remarks: Remarks
+    tables: Description, actions: Actions | None, perimeters: Perimeters, remarks: Remarks
 ) -> tuple[Survived, ...]:
-    makers = [piece.survived for piece in PIECES if piece.survived and piece.is_in(table)]
+    makers = [piece.survived for piece in PIECES if piece.survived and piece.is_in(tables.evidence)]
     if not makers:
         return ()
     if actions is None:
         raise InputError(
             "A load that the slab has survived says something only beside those to come. Give Gk and Qk in [actions]."
         )
-    remarks.assumptions.append("The survived load did no damage, and nothing has weakened since.")
-    return tuple(make(table, actions, perimeters, remarks) for make in makers)
+    since = "" if tables.corrosion else ", and nothing has weakened since"
+    remarks.assumptions.append(f"The survived load did no damage{since}.")
+    return tuple(make(tables, actions, perimeters, remarks) for make in makers)

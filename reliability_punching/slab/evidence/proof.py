@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Values, uniform
+from ...arrays import Values, require, uniform
 from ...models.quantities import Quantity
 from ...notices import Remarks
-from ..description import Entries
+from ..corrosion import age_of
+from ..description import Description
 from ..loads.effect import permanent_of
 from ..loads.loading import under_one_value
 from ..loads.patterns import Perimeters
 from ..loads.variables import Actions
+from .losses import LOSSES
 from .piece import Piece, Survived
 
 
@@ -30,7 +32,8 @@ class Proof(Survived):
         return permanent, self.force - permanent
 
 
-def _survived(table: Entries, actions: Actions, perimeters: Perimeters, remarks: Remarks) -> Proof:
+def _survived(tables: Description, actions: Actions, perimeters: Perimeters, remarks: Remarks) -> Proof:
+    table = tables.evidence
     imposed, is_whole = actions.loads.imposed, "proof_load" in table
     if actions.loads.has_moments:
         remarks.assumptions.append(
@@ -44,7 +47,26 @@ def _survived(table: Entries, actions: Actions, perimeters: Perimeters, remarks:
     # A Qk that is only there to carry moments says nothing of where a test's weight lies.
     stands_for_qk = imposed is not None and uniform(imposed.force > 0.01 * actions.permanent)
     patterns = under_one_value(actions, imposed if stands_for_qk else None, perimeters)
-    return Proof(patterns, {}, False, table["proof_load" if is_whole else "proof_imposed"], is_whole)
+    return Proof(patterns, {}, *_when(tables, remarks), table["proof_load" if is_whole else "proof_imposed"], is_whole)
+
+
+def _when(tables: Description, remarks: Remarks) -> tuple[bool, Values]:
+    """Whether the test came before the losses that do not grow, and how many years ago."""
+    table, age = tables.evidence, age_of(tables.corrosion, tables.evidence)
+    if "proof_at" not in table:
+        if tables.corrosion:
+            remarks.assumptions.append("The proof load is put on today. For an earlier one, give evidence.proof_at.")
+        return False, 0.0
+    require(
+        table["proof_at"] <= age,
+        "evidence.proof_at lies after today. Give the slab's age as evidence.years_survived or corrosion.age.",
+    )
+    has_losses = uniform(sum(table.get(key, 0.0) for key in LOSSES) > 0)
+    if not (has_losses or tables.corrosion):
+        remarks.unused(["evidence.proof_at"], "The slab has lost nothing, so the date does not matter.")
+    if is_earlier := has_losses and uniform(table["proof_at"] < age):
+        remarks.assumptions.append("A proof load of an earlier year counts as survived before the loss.")
+    return is_earlier, age - table["proof_at"]
 
 
 PIECE = Piece(
@@ -53,6 +75,7 @@ PIECE = Piece(
         "proof_load": Quantity("whole force on the column in a test", "kN", 2, 100_000),
         "proof_imposed": Quantity("force that a test added to the permanent load", "kN", 0, 100_000),
     },
+    details={"proof_at": Quantity("years from construction to the test", "", 0, 1000)},
     alternatives=((("proof_load",), ("proof_imposed",)),),
     survived=_survived,
 )

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...arrays import Values, require, uniform
-from ...engine.variables import Marginal
+from ...engine.variables import GUMBEL_SCALE, Marginal
+from ...models.model import Modes
 from ...models.quantities import Quantity
 from ...notices import Remarks
-from ..description import Entries
-from ..loads.effect import factor_of, permanent_of
+from ..description import Description
+from ..loads.effect import SECANT, factor_of, permanent_of
 from ..loads.loading import under_one_value
 from ..loads.patterns import Perimeters
 from ..loads.variables import Actions
@@ -23,14 +24,23 @@ PAST = "Q_past"
 class Service(Survived):
     load: str
     """The variable load that it is the past of."""
+    years: Values
+
+    @property
+    def duration(self) -> Values:
+        return self.years
+
+    def scales(self, values: Mapping[str, Values]) -> Modes:
+        lower = self.effects({**values, PAST: values[PAST] - SECANT * GUMBEL_SCALE * self.variables[PAST].std})
+        return {mode: (effect - lower[mode]) / SECANT for mode, effect in self.effects(values).items()}
 
     def loads(self, values: Mapping[str, Values]) -> tuple[Values, Values]:
         error = values["theta_e"]
         return error * permanent_of(values), error * values[PAST] * values.get(factor_of(self.load), 1.0)
 
 
-def _survived(table: Entries, actions: Actions, perimeters: Perimeters, remarks: Remarks) -> Service:
-    load, *others = actions.loads.loads
+def _survived(tables: Description, actions: Actions, perimeters: Perimeters, remarks: Remarks) -> Service:
+    table, (load, *others) = tables.evidence, actions.loads.loads
     past = actions.maximum_over(load, table["years_survived"], "evidence.years_survived").marginal
     if "past_Qk" in table:
         require(load.force > 0, "evidence.past_Qk needs a Qk above 0 to compare with.")
@@ -46,8 +56,9 @@ def _survived(table: Entries, actions: Actions, perimeters: Perimeters, remarks:
         )
     has_losses = uniform(sum(table.get(key, 0.0) for key in LOSSES) > 0)
     if has_losses:
-        remarks.assumptions.append("The years count as survived before the loss; a proof load, after it.")
-    return Service(under_one_value(actions, load, perimeters), {PAST: past}, has_losses, load.name)
+        remarks.assumptions.append("The years count as survived before the loss; today's proof load, after it.")
+    patterns = under_one_value(actions, load, perimeters)
+    return Service(patterns, {PAST: past}, has_losses, 0.0, load.name, table["years_survived"])
 
 
 PIECE = Piece(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.special import log_ndtr, ndtri_exp
 
 from ...arrays import ByRow, Values
 from ...engine.combination import combination_table, largest_sum
@@ -15,6 +16,8 @@ COMBINED = "u_Q"
 """The variable that gives the fractile of the loads' largest sum, as a standard normal."""
 MOMENT_ERROR = "moment_error"
 """The variable that takes the place of `theta_e` on the moments, in the pooled model."""
+SECANT = 2.0
+"""In Gumbel scales. The scale of an effect is its slope over so wide a step, which smooths the kinks of its tables."""
 
 
 def on_moments(values: Mapping[str, Values]) -> Values:
@@ -73,6 +76,15 @@ class Loading(ByRow):
     patterns: tuple[Pattern, ...]
     renewals: Renewals | None = None
     """None where each load is a variable itself."""
+    scales: dict[str, Values] = field(default_factory=dict)
+    """The Gumbel scale of a load that is a variable itself, if it has such a law."""
+    lengthening: Values = 0.0
+    """The logarithm of the period, in units of the one that the variables are for."""
+
+    @property
+    def is_yearly(self) -> bool:
+        """Whether the largest effect of any other period follows from it."""
+        return self.renewals is not None or bool(self.scales)
 
     @property
     def is_bent(self) -> bool:
@@ -80,15 +92,24 @@ class Loading(ByRow):
         has_floor = self.renewals is not None and bool(np.isfinite(self.renewals.floors).any())
         return has_floor or any(pattern.path is not None for pattern in self.patterns)
 
-    def effect_of(self, pattern: Pattern, values: Mapping[str, Values]) -> Values:
+    def effect_of(self, pattern: Pattern, values: Mapping[str, Values], shortening: float = 0.0) -> Values:
+        """At the same fractile, of a period that is exp(`shortening`) times shorter."""
+        shift = self.lengthening - shortening
+        is_shifted = bool(np.any(shift))
         weights = {name: weight * values.get(factor_of(name), 1.0) for name, weight in pattern.weights.items()}
         if self.renewals is None or not weights:
             variable = sum(weight * values[name] for name, weight in weights.items())
+            if is_shifted:
+                variable = variable + shift * sum(weight * self.scales[name] for name, weight in weights.items())
         else:
-            variable = self.renewals.largest(
-                weights, sum(share * values[name] for name, share in pattern.leanings.items())
-            )
+            z = sum(share * values[name] for name, share in pattern.leanings.items())
+            variable = self.renewals.largest(weights, ndtri_exp(log_ndtr(z) * np.exp(-shift)) if is_shifted else z)
         return values["theta_e"] * pattern.stress(permanent_of(values), variable, on_moments(values))
+
+    def with_scale(self, pattern: Pattern, values: Mapping[str, Values]) -> tuple[Values, Values]:
+        """The effect, and the scale of the Gumbel law that it follows there."""
+        effect = self.effect_of(pattern, values)
+        return effect, (effect - self.effect_of(pattern, values, SECANT)) / SECANT
 
     def effects(self, values: Mapping[str, Values]) -> Modes:
         """For each failure mode, that of its worst pattern."""

@@ -28,7 +28,10 @@ def loading_of(actions: Actions, perimeters: Perimeters, remarks: Remarks) -> tu
             "Forces and moments add with their signs in each sample. A load that relieves the slab may be absent."
         )
     if len(loads.loads) == 1:
-        return marginals, Loading(_of_one_load(actions, loads.loads[0], perimeters, remarks))
+        (load,) = loads.loads
+        own = marginals[load.name]
+        scales = {load.name: GUMBEL_SCALE * own.std} if own.kind in ("gumbel", "constant") else {}
+        return marginals, Loading(_of_one_load(actions, load, perimeters, remarks), scales=scales)
     if any(marginals[load.name].kind != "gumbel" for load in loads.loads):
         raise InputError("Loads that are combined in time must have Gumbel maxima. Change their mean and scatter only.")
     remarks.assumptions.append(
@@ -111,5 +114,6 @@ def by_turkstra(actions: Actions, loading: Loading) -> dict[str, tuple[dict[str,
             name: shifted(actions.rules[name], 1, 1 if name == leading else count, "").marginal
             for name, count in counts.items()
         }
-        found[leading] = others | own, replace(loading, renewals=None)
+        scales = dict.fromkeys(counts, 0.0) | {leading: GUMBEL_SCALE * own[leading].std}
+        found[leading] = others | own, replace(loading, renewals=None, scales=scales)
     return found

@@ -1,0 +1,104 @@
+"""The search for failure far from the design point, where samples about that point would not meet it."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from ...arrays import Array
+from .margin import Margin, Points, others
+
+_UNSEEN_SHARE = 1e-3
+"""Of pf. More than this, far from the design point, would show in the sampling's stated error."""
+_LEFT_UNSEEN = 3
+"""Times that share, once a second centre is sampled. Such rows take more samples, which reach further."""
+_LOADS_BEND = 5
+"""Times that share, along a load. A sum of loads is bent without any kink, and its samples are widened for that."""
+_SEEN_REACH = 3.0
+"""In standard deviations from the design point. Samples cover this much by themselves."""
+_STRAIGHT = 0.25
+"""A line whose end falls short of the tangent by less than this, in β, hides nothing."""
+NEARER = 0.01
+"""In β. A scan that comes nearer by more than this has seen another design point."""
+_SCAN = np.linspace(-1, 1, 29)
+_HARMFUL = np.linspace(-0.35, 1, 10)
+_PLANE = np.stack([axis.ravel() for axis in np.meshgrid(-_HARMFUL, _HARMFUL)])
+_PLANE_SPREAD = 5
+"""Times the share that may go unseen. Failure spreads widely over a plane, and its samples are widened for that."""
+
+
+def far_region(margin: Margin, points: Points, least_beta: Array) -> tuple[Array, Array, Array, Array]:
+    """The rows in which failure also lies far from the design point, a point there, whether that covers it all, and
+    how near to the origin it comes.
+
+    That happens where a variable has a heavy tail, or where the capacity first rises with it and then falls.
+    """
+    reach, (rests, spreads) = (
+        np.sqrt(least_beta**2 - 2 * np.log(_UNSEEN_SHARE)),
+        others(points, points.u[: len(margin.scanned)] ** 2),
+    )
+    far, (largest, left, runner_up) = points.u.copy(), np.zeros((3, margin.count))
+    nearest = np.full(margin.count, np.inf)
+    if margin.batch.plane:
+        far, largest, left, nearest = _in_the_plane(margin, points, least_beta, reach)
+
+    def beta_given(i: int, values: Array, rows: Array | slice) -> Array:
+        """β of the other variables, with this one held at each of `values`."""
+        u, part = points.u[:, rows], margin if isinstance(rows, slice) else margin.take(rows)
+        h = part.along(u, {margin.scanned[i]: np.concatenate([0 * u[i : i + 1], values - u[i]])})
+        return np.asarray(np.nan_to_num(rests[i, rows] + (h[1:] - h[0]) / spreads[i, rows], nan=-np.inf))
+
+    for i, (u, rest) in enumerate(zip(points.u, rests, strict=False)):
+        if margin.scanned[i] in (margin.batch.plane or ()):
+            continue
+        ends = np.stack([-reach, reach])
+        is_bent = (beta_given(i, ends, slice(None)) < rest - u / rest * (ends - u) - _STRAIGHT).any(axis=0)
+        rows = np.flatnonzero(is_bent & np.isfinite(points.beta + reach))
+        if not len(rows):
+            continue
+        values, each = _SCAN[:, None, None] * reach[rows], np.arange(len(rows))
+        betas, apart = beta_given(i, values, rows), values - u[rows]
+        distances = np.where(np.abs(apart) > _SEEN_REACH / 2, np.hypot(values, np.maximum(betas, 0)), np.inf)
+        nearest[rows] = np.minimum(nearest[rows], distances.min(axis=0)[:, 0])
+        excess = ndtr(-betas) * np.exp(-(values**2) / 2) - 4 * ndtr(-points.beta[rows]) * np.exp(-(apart**2) / 2)
+        unseen = np.maximum(excess, 0) * (np.abs(apart) > _SEEN_REACH)
+        unseen *= reach[rows] * (_SCAN[1] - _SCAN[0]) / np.sqrt(2 * np.pi) / (_UNSEEN_SHARE * ndtr(-least_beta[rows]))
+        # After a survived load, a slight region may be all that is left.
+        if i >= len(margin.own) and margin.batch.test is None:
+            unseen /= _LOADS_BEND
+        # The unseen part often begins at its peak, so the centre goes further into it.
+        running = np.cumsum(unseen[..., 0], axis=0)
+        peak = np.argmax(running >= np.where(u[rows, 0] < 0, 0.3, 0.7) * running[-1], axis=0)
+        centre = points.u[:, rows] * np.clip(betas[peak, each] / rest[rows], 0, 1.5)
+        centre[i] = values[peak, each]
+        beyond = np.cumsum(unseen * (np.abs(values - centre[i]) > _SEEN_REACH), axis=0)[-1, :, 0]
+        wins = running[-1] > largest[rows]
+        runner_up[rows] = np.maximum(runner_up[rows], np.minimum(running[-1], largest[rows]))
+        far[:, rows[wins]], largest[rows[wins]], left[rows[wins]] = centre[:, wins], running[-1, wins], beyond[wins]
+    rows = np.flatnonzero((largest > 1) | (nearest < least_beta[:, 0] - NEARER))
+    return rows, np.ascontiguousarray(far[:, rows]), np.maximum(left, runner_up)[rows] <= _LEFT_UNSEEN, nearest[rows]
+
+
+def _in_the_plane(margin: Margin, points: Points, least_beta: Array, reach: Array) -> tuple[Array, Array, Array, Array]:
+    """For each row: a far point, the unseen probability, what a centre there leaves of it, and the least distance."""
+    assert margin.batch.plane is not None
+    axes = [margin.names.index(name) for name in margin.batch.plane]
+    u, values = points.u[axes][:, None], _PLANE[:, :, None, None] * reach
+    (rest,), (spread,) = others(points, np.sum(u**2, axis=0))
+    steps = np.concatenate([0 * u, values - u], axis=1)
+    h = margin.along(points.u, dict(zip(margin.batch.plane, steps, strict=True)))
+    betas = np.nan_to_num(rest + (h[1:] - h[0]) / spread, nan=-np.inf)
+    squares, apart = np.sum(values**2, axis=0), np.sum((values - u) ** 2, axis=0)
+    distances = np.where(apart > (_SEEN_REACH / 2) ** 2, np.sqrt(squares + np.maximum(betas, 0) ** 2), np.inf)
+    excess = ndtr(-betas) * np.exp(-squares / 2) - 4 * ndtr(-points.beta) * np.exp(-apart / 2)
+    cell = (reach * (_HARMFUL[1] - _HARMFUL[0])) ** 2 / (2 * np.pi)
+    unseen = np.maximum(excess, 0) * cell / (_UNSEEN_SHARE * ndtr(-least_beta))
+    # Samples also miss what lies near in the plane, but asks much less of the other variables.
+    betas = np.clip(betas, 0, 1.5 * rest)
+    unseen *= apart + (betas - rest) ** 2 > _SEEN_REACH**2
+    total = np.nan_to_num(unseen.sum(axis=0))
+    shares = unseen / np.maximum(total, 1e-300)
+    centre, beta = np.sum(shares * values, axis=1), np.sum(shares * betas, axis=0)
+    far = points.u * beta / rest
+    far[axes] = centre
+    is_beyond = np.sum((values - centre[:, None]) ** 2, axis=0) + (betas - beta) ** 2 > _SEEN_REACH**2
+    left = np.sum(unseen * is_beyond, axis=0) / _PLANE_SPREAD
+    return np.where(total > 0, far, points.u), total[:, 0], left[:, 0], distances.min(axis=0)[:, 0]
