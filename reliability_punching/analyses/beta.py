@@ -8,9 +8,11 @@ from typing import Any, overload
 
 from ..cases.case import Case, check_case
 from ..cases.situation import Situation, resolve
+from ..engine.cut_sets import cut_sets_of
 from ..engine.problem import Problem, Settings
-from ..engine.results import OK, FormResult, Result, SamplingResult
+from ..engine.results import OK, Component, FormResult, Result, SamplingResult
 from ..engine.solve import check_seed
+from ..engine.solve_system import components_of
 from ..errors import InputError
 from ..functions import ExternalSolver
 from ..models.model import governing
@@ -30,7 +32,7 @@ _OF_A_BUDGET = ("checkpoint", "workers", "scheduler", "batch", "timeout", "progr
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModeResult:
+class ModeResult(Component):
     """One failure mode on its own, against the whole connection's design resistance or actions."""
 
     design_resistance_kn: float
@@ -75,6 +77,11 @@ class CaseResult(Result):
     assumptions: tuple[str, ...]
     standing: OnDemand[Standing] = field(default=OnDemand(), metadata=NOT_IN_JSON, repr=False, compare=False)
     situation: Situation = field(metadata=NOT_IN_JSON, repr=False, compare=False)
+
+    @property
+    def components(self) -> Mapping[str, ModeResult]:
+        """The `modes`, by the name that a system's result has for them."""
+        return self.modes
 
 
 @overload
@@ -189,8 +196,18 @@ def _modes_of(solution: Solution) -> Mapping[str, ModeResult]:
     situation = solution.situation
     # The check lacks a mode where its options keep it from counting the links.
     resistances = dict.fromkeys(solution.forms, float(situation.design.resistance)) | situation.design.resistances
+    state, alone = solution.state, {name: solution.of_mode(name) for name in solution.forms}
+    # The samples of a slab that has survived a load are those of failing after it, so the same margins serve.
+    components = components_of(
+        {name: replace(item, beta=item.beta and item.beta / situation.beta_scale) for name, item in alone.items()},
+        state.problem(),
+        solution.unscaled,
+        state.mode_margins,
+        cut_sets_of("series", list(alone)),
+    )
     return {
         name: ModeResult(
+            **vars(components[name]),
             design_resistance_kn=float(resistances[name]),
             mean_resistance_kn=float(form.mean_resistance),
             uncertainty=situation.slab.uncertainty.modes[name],

@@ -24,7 +24,7 @@ _FARTHEST = 37.0  # Φ(−37) is near the smallest float.
 
 
 @dataclass(frozen=True)
-class _Point:
+class Point:
     u: Array
     solver: str
 
@@ -56,7 +56,7 @@ class _Search:
             low, high = np.where(crossed, low, middle), np.where(crossed, middle, high)
         return u * high[:, None]
 
-    def explore(self, known: Array, points: list[_Point]) -> Array:
+    def explore(self, known: Array, points: list[Point]) -> Array:
         """Points near the surface in all directions, found without gradients; nearest first."""
         found = [known[:200]]
         for spread in (1.0, 1.7, 2.5, 3.5, 5.0, 8.0):
@@ -84,7 +84,7 @@ class _Search:
         u = u[self.beyond(u)]
         return self.onto_surface(u, 8) if len(u) else u
 
-    def solutions(self, start: Array) -> Iterator[_Point]:
+    def solutions(self, start: Array) -> Iterator[Point]:
         dimension = self.space.dimension
         if not self.affords(8 * dimension + 8):
             return
@@ -109,7 +109,7 @@ class _Search:
                 continue
             u = np.array(analysis.getResult().getStandardSpaceDesignPoint())
             if self.on_surface(u):
-                yield _Point(u, solver.getClassName())
+                yield Point(u, solver.getClassName())
 
     def on_surface(self, u: Array) -> bool:
         radius = np.linalg.norm(u)
@@ -128,7 +128,7 @@ class _Search:
         margins = self.side * self.space(probes)
         return probes[np.argmin(margins)] if margins.min() < 0 else None
 
-    def shrink(self, u: Array) -> _Point | None:
+    def shrink(self, u: Array) -> Point | None:
         """Random search from a point of the surface, for design points on a kink or a jump, where solvers stall."""
         dimension, step = self.space.dimension, 0.3
         u = u * (1 + 1e-3 / np.linalg.norm(u))
@@ -141,9 +141,9 @@ class _Search:
             if len(probes):
                 u = probes[np.argmin(np.sum(probes**2, axis=1))]
             step *= 1.2 if len(probes) > 2 else 0.9 if len(probes) else 0.6
-        return _Point(self.onto_surface(u[None], 24)[0], "random search")
+        return Point(self.onto_surface(u[None], 24)[0], "random search")
 
-    def descend(self, start: Array, on_surface: bool) -> _Point | None:
+    def descend(self, start: Array, on_surface: bool) -> Point | None:
         for _ in range(6):
             farthest = np.linalg.norm(start) + (1e-3 if on_surface else np.inf)
             point = next((point for point in self.solutions(start) if point.radius <= farthest), None)
@@ -171,7 +171,7 @@ def run_form(space: StandardSpace, rng: np.random.Generator, known: Array, budge
     """`known` holds points beyond the surface that another method has met."""
     first_call, search, origin = space.calls, _Search(space, rng, budget), np.zeros(space.dimension)
     if abs(space.at_origin) < 1e-9 and np.any(space.gradient(origin)):
-        return _result(space, [_Point(origin, "none")], 1.0, space.calls - first_call)
+        return form_result(space, [Point(origin, "none")], 1.0, space.calls - first_call)
     points = [point] if (point := search.descend(origin, on_surface=False)) else []
     nearest_seen = np.inf
     # A round that finds several new points has probably missed others, so another follows.
@@ -187,7 +187,9 @@ def run_form(space: StandardSpace, rng: np.random.Generator, known: Array, budge
     calls = space.calls - first_call
     if points and points[0].radius <= nearest_seen + 0.02:
         least = probability_of(points[0].radius) * _RELEVANT_SHARE
-        return _result(space, [point for point in points if probability_of(point.radius) >= least], search.side, calls)
+        return form_result(
+            space, [point for point in points if probability_of(point.radius) >= least], search.side, calls
+        )
     if not search.affords(8 * space.dimension + 40):
         return FormResult(
             status="budget_exhausted", reason=f"{budget} calls were not enough (max_form_calls).", calls=calls
@@ -203,10 +205,10 @@ def run_single_form(space: StandardSpace, rng: np.random.Generator, budget: int)
     """One descent from the origin, which takes few calls; None if it finds no point."""
     first_call, search = space.calls, _Search(space, rng, budget)
     point = search.descend(np.zeros(space.dimension), on_surface=False)
-    return _result(space, [point], search.side, space.calls - first_call) if point else None
+    return form_result(space, [point], search.side, space.calls - first_call) if point else None
 
 
-def _follow(search: _Search, candidates: Array, points: list[_Point]) -> None:
+def _follow(search: _Search, candidates: Array, points: list[Point]) -> None:
     """Start from each candidate that the known `points` do not explain, and add the new points to them."""
     fruitless = 0
     candidates = _unexplained(candidates, points)
@@ -222,13 +224,13 @@ def _follow(search: _Search, candidates: Array, points: list[_Point]) -> None:
             candidates = _unexplained(candidates, [point])
 
 
-def _same(first: _Point, second: _Point) -> bool:
+def _same(first: Point, second: Point) -> bool:
     """Where the surface is almost a sphere about the origin, solvers stop a little apart at the same distance."""
     gap = np.linalg.norm(first.u - second.u)
     return bool(gap < _SAME_POINT or (gap < 0.2 * first.radius and abs(first.radius - second.radius) < 5e-3))
 
 
-def _unexplained(candidates: Array, points: list[_Point]) -> Array:
+def _unexplained(candidates: Array, points: list[Point]) -> Array:
     """Candidates that lie neither behind the tangent plane of a known point nor too far out to matter."""
     for point in points:
         radii = np.linalg.norm(candidates, axis=1)
@@ -237,7 +239,7 @@ def _unexplained(candidates: Array, points: list[_Point]) -> Array:
     return candidates
 
 
-def _result(space: StandardSpace, points: list[_Point], side: float, calls: int) -> FormResult:
+def form_result(space: StandardSpace, points: list[Point], side: float, calls: int) -> FormResult:
     found = []
     for point in points:
         alpha = -side * point.u if point.radius > 1e-2 else space.gradient(point.u)

@@ -9,16 +9,19 @@ import numpy as np
 
 from ..arrays import Array, Values, is_number
 from ..errors import InputError, unknown
-from ..functions import UserFunction, parameters_of
+from ..functions import ExternalSolver, UserFunction, parameters_of
 from ..interrupts import sheltered
 from .adapters import OpenTurnsFunction, is_openturns_function, pairs_of
 from .copula import Copula, is_copula
 from .correlation import copula_matrix, symmetric_root
+from .cut_sets import SystemMargin, cut_sets_of
 from .openturns_state import on_hosts_terms
 from .variables import Marginal, Variable
 
 Function = TypeVar("Function", bound=Callable[..., Values])
 Returned = TypeVar("Returned")
+TIME = "t"
+"""An argument of a limit state that needs no variable: `life` gives it the year."""
 CHECKS = ("auto", "subset", "crude")
 LIMITS = {"target_cov": (1e-4, 0.2), "tolerance": (0.0, 5.0)}
 LIMITS |= dict.fromkeys(("max_samples", "max_form_calls", "max_check_calls"), (1, 1e9))
@@ -60,11 +63,14 @@ class Problem:
     """Any limit state. `limit_state` takes the variables by name, as arrays or numbers; failure is below zero."""
 
     variables: Mapping[str, Any]
-    limit_state: Callable[..., Values]
+    limit_state: Any
+    """A function; or several by name, for a `system`."""
     correlation: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """Pearson's, by pairs of names. A matrix over the random variables in their order is taken too."""
     copula: Any = None
     """One of OpenTURNS, in place of `correlation`: over the variables that it names, or over all in their order."""
+    system: Any = field(default=None, kw_only=True)
+    """`series`, `parallel`, or cut sets: lists of names, each of which fails the system if all its components fail."""
 
     def __post_init__(self) -> None:
         if is_copula(self.correlation) and self.copula is None:
@@ -86,6 +92,10 @@ class Problem:
             raise InputError("Give either a correlation or a copula.")
         if is_openturns_function(self.limit_state):
             self._set(limit_state=OpenTurnsFunction.over(self.limit_state, list(variables)))
+        if isinstance(self.limit_state, Mapping | SystemMargin):
+            self._set(limit_state=self._as_system())
+        elif self.system is not None:
+            raise InputError('A system needs its limit states by name, such as {"a": f, "b": g}.')
         if not self.marginals:
             raise InputError("The problem has no random variable. Give at least one a positive std.")
         self.arguments, self.copula_root  # noqa: B018  (both refuse bad input now, not in mid-analysis)
@@ -93,6 +103,28 @@ class Problem:
     def _set(self, **values: Any) -> None:
         for name, value in values.items():
             object.__setattr__(self, name, value)
+
+    def _as_system(self) -> SystemMargin:
+        given = self.limit_state
+        functions = dict(given.functions if isinstance(given, SystemMargin) else given)
+        cut_sets, components = cut_sets_of(self.system, list(functions)), {}
+        for name, function in functions.items():
+            if isinstance(function, ExternalSolver):
+                raise InputError(f"The limit state '{name}' is an external solver, which a system cannot take.")
+            try:
+                components[name] = Problem(self.variables, function, self.correlation, self.copula)
+            except InputError as error:
+                raise InputError(f"In the limit state '{name}': {error}") from error
+        return SystemMargin(functions, components, cut_sets)
+
+    @cached_property
+    def slope(self) -> float:
+        """Of g, per standard deviation. These first calls also show whether the function really works on arrays."""
+        values = self.physical(np.vstack([np.eye(self.dimension), -np.eye(self.dimension)]))
+        if not self.confirms(values, margins := self.evaluate(values)):
+            margins = self.evaluate(values)
+        changes = np.nan_to_num(margins[: self.dimension] - margins[self.dimension :], posinf=0, neginf=0)
+        return float(np.linalg.norm(changes)) / 2 or 1.0
 
     @cached_property
     def marginals(self) -> dict[str, Marginal]:
@@ -141,11 +173,16 @@ class Problem:
         parameters = parameters_of(self.limit_state).values()
         for parameter in parameters:
             needed = parameter.default is parameter.empty and parameter.kind is not parameter.VAR_KEYWORD
-            if needed and parameter.name not in self.variables:
+            if needed and parameter.name not in (*self.variables, TIME):
                 raise unknown("argument of the limit state", parameter.name, self.variables)
         if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
             return tuple(self.variables)
         return tuple(parameter.name for parameter in parameters if parameter.name in self.variables)
+
+    @cached_property
+    def _lacks_time(self) -> bool:
+        time = parameters_of(self.limit_state).get(TIME)
+        return time is not None and time.default is time.empty and TIME not in self.variables
 
     def correlated(self, u: Array) -> Array:
         if self.copula_root is not None:
@@ -199,6 +236,8 @@ class Problem:
         return self.evaluate(self.physical(u))
 
     def evaluate(self, values: Mapping[str, Array]) -> Array:
+        if self._lacks_time:
+            raise InputError(f"The limit state takes `{TIME}`. Give it among the variables, or use rp.life.")
         shape = (len(next(iter(values.values()))),)
         margin = self._calling(lambda: self.function({name: values[name] for name in self.arguments}, shape))
         if margin.dtype.kind not in "fiu":
@@ -228,8 +267,7 @@ class Problem:
 
         names = [name for name in self.variables if name in self.marginals]
         if not self.is_formula:
-            near = self.physical(np.vstack([np.zeros(self.dimension), np.eye(self.dimension), -np.eye(self.dimension)]))
-            self.confirms(near, self.evaluate(near))
+            self.slope  # noqa: B018
 
         def on_sample(sample: Any) -> Array:
             columns = np.array(sample, dtype=float).T
@@ -268,7 +306,9 @@ def _as_variable(given: Any) -> Variable:
 
 def describe_problem(problem: Problem) -> dict[str, Any]:
     correlation = {f"{first}, {second}": value for (first, second), value in problem.correlation.items()}
-    described = {"variables": describe_variables(problem), "correlation": correlation}
+    described: dict[str, Any] = {"variables": describe_variables(problem), "correlation": correlation}
+    if isinstance(problem.limit_state, SystemMargin):
+        described["cut_sets"] = problem.limit_state.cut_sets
     return described | ({} if problem.copula is None else {"copula": str(problem.copula)})
 
 

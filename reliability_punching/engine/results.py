@@ -38,6 +38,7 @@ class FormResult(Estimate):
     design_point: Mapping[str, float] | None = None
     design_points: tuple[DesignPoint, ...] = ()
     calls: int = 0
+    is_of_system: bool = field(default=False, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +125,25 @@ class Result(Record):
     inputs: Mapping[str, object]
     warnings: tuple[str, ...] = ()
     surrogate: Surrogate | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Component:
+    """One limit state of a system, as if it stood alone."""
+
+    beta: float | None
+    pf: float | None
+    alpha: Mapping[str, float] | None
+    share: float | None
+    """Of the system's risk. A failure is shared evenly by the components that bring the system down."""
+    cross_check: CrossCheck
+
+
+@dataclass(frozen=True, kw_only=True)
+class SystemResult(Result):
+    """FORM's β is that of the whole system of tangent planes; its α are those of the nearest cut set."""
+
+    components: Mapping[str, Component]
 
 
 def best_estimate(result: Result) -> SamplingResult | None:

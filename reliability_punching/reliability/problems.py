@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..arrays import Array, Values, is_number
-from ..engine.batch.form import Points
+from ..engine.batch.margin import Points
 from ..engine.batch.problems import Batch, ProblemBatch
 from ..engine.problem import Problem, Settings
 from ..engine.results import Result
@@ -69,6 +69,8 @@ class Problems(Subject):
         return _marginals(self.problem, {name: values[rows, None] for name, values in self.changes.items()})
 
     def obstacles(self) -> Array:
+        if self.problem.system is not None:
+            return np.full(self.count, "a system", dtype=object)
         if self.problem.stepped or self.problem.copula is not None:
             return np.full(
                 self.count, "a discrete or mixed variable" if self.problem.stepped else "a copula", dtype=object

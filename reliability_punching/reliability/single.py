@@ -6,6 +6,7 @@ from ..engine.conditional import Margins, conditional_form, solve_conditional
 from ..engine.problem import Problem, Settings
 from ..engine.results import FormResult, Result
 from ..engine.solve import of_form_alone, run_all_methods, solve_form
+from ..engine.solve_system import solve_system
 from .request import Request
 
 
@@ -19,6 +20,8 @@ class Single:
 
     def solved(self, settings: Settings, request: Request) -> tuple[Result, float | None]:
         """The result, and the probability that the survived load would have broken the slab."""
+        if self.problem.system is not None:
+            return solve_system(self.problem, settings, request.seed, request.samples), None
         if not request.samples:
             return of_form_alone(self._form(settings, request), self.problem, settings, request.seed), None
         if self.margins is None:

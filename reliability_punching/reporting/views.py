@@ -9,6 +9,7 @@ from .document import Block, as_html, section
 _VIEWS = {
     "Result": "beta",
     "CaseResult": "beta",
+    "SystemResult": "beta",
     "CodeCheck": "code_check",
     "Assessment": "assessment",
     "Fractile": "fractile",
@@ -17,6 +18,7 @@ _VIEWS = {
     "StudyRun": "study",
     "Sensitivity": "sensitivity",
     "Sizing": "sizing",
+    "Life": "life",
     "Decision": "decision",
     "Building": "building",
     "Calibration": "calibration",

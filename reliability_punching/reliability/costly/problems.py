@@ -51,6 +51,8 @@ def _target(problem: Problem) -> Learnable:
 
 
 def solve_on_budget(problem: Problem, settings: Settings, request: Request, budget: Budget) -> Result:
+    if problem.system is not None:
+        raise InputError("A budget covers one limit state. Give the system as one function, such as the least of them.")
     seed = request.seed
     function, target = problem.function.function, _target(problem)
     learner, inputs = (

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...analyses.beta import CaseResult
-from ...engine.results import OK, CrossCheck, Estimate, Result, SamplingResult
+from ...engine.results import OK, CrossCheck, Estimate, Result, SamplingResult, SystemResult
 from ...models.model import MODE_DESCRIPTIONS
 from ...reliability.gap import Gap
 from ...slab.uncertainty.mode import ModeUncertainty
@@ -140,16 +140,29 @@ def modes_blocks(result: CaseResult) -> list[Block]:
             MODE_DESCRIPTIONS[name],
             *(number(force, ".1f") for force in (mode.design_resistance_kn, mode.mean_resistance_kn)),
             *(number(item.beta) for item in (mode.annex_d, mode.form, mode.sampling)),
+            number(mode.share, ".0%"),
         ]
         for name, mode in result.modes.items()
     ]
-    rows.append(["series system", number(result.design_resistance_kn, ".1f"), "", "", "", number(result.beta)])
-    table = TableBlock(["Mode", "Rd [kN]", "g(Xm) [kN]", "β Annex D", "β FORM", "β sampled"], rows)
+    rows.append(["series system", number(result.design_resistance_kn, ".1f"), "", "", "", number(result.beta), ""])
+    table = TableBlock(["Mode", "Rd [kN]", "g(Xm) [kN]", "β Annex D", "β FORM", "β sampled", "Risk"], rows)
     return [
         Heading("Failure modes"),
         table,
         Paragraph(f"The design is governed by {MODE_DESCRIPTIONS[result.governing_mode]}."),
     ]
+
+
+def components_blocks(result: Result) -> list[Block]:
+    if not isinstance(result, SystemResult):
+        return []
+    rows = []
+    for name, item in result.components.items():
+        largest = sorted((item.alpha or {}).items(), key=lambda entry: -abs(entry[1]))[:3]
+        alphas = ", ".join(f"{variable} {alpha:+.2f}" for variable, alpha in largest if abs(alpha) >= 0.005)
+        numbers = (number(item.beta), number(item.pf, ".2e"), number(item.share, ".0%"))
+        rows.append([name, *numbers, item.cross_check.numerics.replace("_", " "), alphas])
+    return [TableBlock(["Component", "β", "pf", "Share of the risk", "Numerics", "Largest α"], rows, "<>>><<")]
 
 
 def turkstra_blocks(result: CaseResult) -> list[Block]:
@@ -215,7 +228,7 @@ def beta_blocks(result: Result, verbose: bool = True) -> list[Block]:
     if result.surrogate and result.pf is None:
         return verdict_blocks(result)
     if not isinstance(result, CaseResult):
-        return [*verdict_blocks(result), *methods_blocks(result), variables_table(result)]
+        return [*verdict_blocks(result), *methods_blocks(result), *components_blocks(result), variables_table(result)]
     return [
         *([Heading(str(result.inputs["title"]))] if result.inputs["title"] else []),
         Paragraph(describe_connection(result.inputs)),

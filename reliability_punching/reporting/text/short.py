@@ -54,6 +54,7 @@ _OWN = {
     "Sensitivity": _of_sensitivity,
     "Result": _of_beta,
     "CaseResult": _of_beta,
+    "SystemResult": _of_beta,
 }
 
 

@@ -1,0 +1,145 @@
+"""All methods on a system, and on each of its components."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields, replace
+from typing import cast
+
+import numpy as np
+
+from ..arrays import Array, Values
+from ..errors import InputError
+from ..interrupts import sheltered
+from .cut_sets import CutSets, SystemMargin, risk_shares
+from .form import Point, form_result
+from .problem import Problem, Settings, formula
+from .results import Component, FormResult, Result, SystemResult
+from .solve import of_form_alone, run_all_methods, solve_form
+from .space import StandardSpace
+from .variables import Variable
+
+Planes = tuple[Array, Array]
+"""A cut set fails where offsets + normals·u < 0 for each of its components."""
+_STEPS, _SETTLED = 30, 1e-3
+_RELEVANT = 18.0
+"""In β². A cut set that lies so much further out than the nearest adds nothing."""
+_COV_OF_PLANES, _PLAIN_POINTS = 0.01, 20_000
+
+
+def solve_system(problem: Problem, settings: Settings, seed: int, samples: bool) -> SystemResult:
+    system: SystemMargin = problem.limit_state
+    parts, alone = cast(Mapping[str, Problem], system.components), {}
+    for name, part in parts.items():
+        try:
+            alone[name] = (
+                run_all_methods(part, settings, seed)
+                if samples
+                else of_form_alone(solve_form(part, settings, seed), part, settings, seed)
+            )
+        except InputError as error:
+            raise InputError(f"In the limit state '{name}': {error}") from error
+    form = (
+        None if problem.stepped else _form_of(problem, parts, {name: item.form for name, item in alone.items()}, seed)
+    )
+    if samples:
+        whole = run_all_methods(problem, settings, seed, form)
+    else:
+        whole = of_form_alone(form or solve_form(problem, settings, seed), problem, settings, seed)
+    whole = replace(whole, calls=whole.calls + sum(item.calls for item in alone.values()))
+    components = components_of(alone, problem, whole, system.margins, system.cut_sets)
+    return SystemResult(**{item.name: getattr(whole, item.name) for item in fields(Result)}, components=components)
+
+
+def components_of(
+    alone: Mapping[str, Result],
+    problem: Problem,
+    whole: Result,
+    margins: Callable[[Mapping[str, Values]], Mapping[str, Values]],
+    cut_sets: CutSets,
+) -> dict[str, Component]:
+    """`whole` is the result of the system's `problem`, and `margins` gives the g of each component."""
+    shares: dict[str, float] = {}
+    if whole.pf is not None and whole.sampling.inside is not None:
+        u, weights = whole.sampling.inside
+        if problem.at(u[:1])[0] >= 0:
+            # Failure is so likely that it was survival which was sampled.
+            u = np.random.default_rng(whole.seed).standard_normal((_PLAIN_POINTS, problem.dimension))
+            weights = np.ones(len(u))
+        with np.errstate(all="ignore"):
+            shares = risk_shares(margins(problem.physical(u)), cut_sets, weights)
+    return {
+        name: Component(
+            beta=item.beta, pf=item.pf, alpha=item.form.alpha, share=shares.get(name), cross_check=item.cross_check
+        )
+        for name, item in alone.items()
+    }
+
+
+def _nearest(planes: Planes) -> Array | None:
+    """The point nearest to the origin that lies beyond all the planes, by Lawson and Hanson's least distance."""
+    from scipy.optimize import nnls
+
+    offsets, normals = planes
+    matrix, wanted = np.vstack([-normals.T, offsets]), np.append(np.zeros(normals.shape[1]), 1.0)
+    residual = matrix @ nnls(matrix, wanted)[0] - wanted
+    return None if abs(residual[-1]) < 1e-6 else np.asarray(-residual[:-1] / residual[-1])
+
+
+def _tangents(spaces: Sequence[StandardSpace], points: Sequence[Array]) -> Planes:
+    slopes = np.array([space.gradient(u) for space, u in zip(spaces, points, strict=True)])
+    values = np.array([space(u[None])[0] for space, u in zip(spaces, points, strict=True)])
+    norms = np.maximum(np.linalg.norm(slopes, axis=1), 1e-12)
+    return (values - np.sum(slopes * points, axis=1)) / norms, slopes / norms[:, None]
+
+
+def _joint_planes(spaces: Sequence[StandardSpace], forms: Sequence[FormResult]) -> Planes:
+    """At the nearest point where all fail; or each at its own design point, if the steps towards that do not settle."""
+    origin = np.zeros(spaces[0].dimension)
+    starts = [np.array(form.design_points[0].standard) if form.design_points else origin for form in forms]
+    first = _tangents(spaces, starts)
+    u = _nearest(first)
+    for _ in range(_STEPS):
+        if u is None or (moved := _nearest(planes := _tangents(spaces, [u] * len(spaces)))) is None:
+            break
+        if np.linalg.norm(moved - u) < _SETTLED:
+            return planes
+        u = moved
+    return first
+
+
+@sheltered
+def _form_of(problem: Problem, parts: Mapping[str, Problem], forms: Mapping[str, FormResult], seed: int) -> FormResult:
+    """The probability of the system of tangent planes. It is sampled, which takes no call of the limit states."""
+    if lacking := [name for name, form in forms.items() if form.beta is None and form.status != "no_failure"]:
+        reason = f"The component '{lacking[0]}' has no design point. {forms[lacking[0]].reason}"
+        return FormResult(status="failed", reason=reason, is_of_system=True)
+    spaces, each = {name: StandardSpace(part) for name, part in parts.items()}, list[Planes]()
+    for cut in problem.limit_state.cut_sets:
+        if any(forms[name].beta is None for name in cut):
+            continue
+        if len(cut) == 1 and (forms[cut[0]].beta or 0.0) > _SETTLED:
+            points = forms[cut[0]].design_points
+            each += [(np.array([item.distance]), -np.array([item.standard]) / item.distance) for item in points]
+        else:
+            each.append(_joint_planes([spaces[name] for name in cut], [forms[name] for name in cut]))
+    found = [(Point(u, "system"), planes) for planes in each if (u := _nearest(planes)) is not None]
+    if not found:
+        return FormResult(status="no_failure", reason="The tangent planes leave no failure.", is_of_system=True)
+    found.sort(key=lambda item: item[0].radius)
+    found = [item for item in found if item[0].radius ** 2 < found[0][0].radius ** 2 + _RELEVANT]
+    form = FormResult(is_of_system=True)
+    if found[0][0].radius > _SETTLED:
+        form = replace(form_result(StandardSpace(problem), [point for point, _ in found], 1.0, 0), is_of_system=True)
+    flat = run_all_methods(_flat_problem([planes for _, planes in found]), Settings(_COV_OF_PLANES), seed, form)
+    if flat.sampling.beta is None:
+        return replace(form, status="failed", reason=flat.sampling.reason, beta=None, pf=None)
+    return replace(form, beta=flat.sampling.beta, pf=flat.sampling.pf)
+
+
+def _flat_problem(each: Sequence[Planes]) -> Problem:
+    names = [f"u{index:05}" for index in range(each[0][1].shape[1])]
+
+    def margin(**values: Array) -> Values:
+        u = np.array([values[name] for name in names])
+        return np.min([np.max(offsets[:, None] + normals @ u, axis=0) for offsets, normals in each], axis=0)
+
+    return Problem(dict.fromkeys(names, Variable("normal", 0.0, 1.0)), formula(margin))
