@@ -11,7 +11,7 @@ def main() -> None:
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENTURNS_NUM_THREADS"), "1"))
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    from . import budgets, buildings, coverage, fits, page, problems, scaling, sensitivities, sweeps
+    from . import budgets, buildings, coverage, fits, page, problems, scaling, sensitivities, sweeps, years
 
     quick, folder = "--quick" in sys.argv, os.environ.get("PUNCHING_DATA")
     parts: dict[str, Callable[[], None]] = {
@@ -19,6 +19,7 @@ def main() -> None:
         "coverage": lambda: coverage.measure(5 if quick else 1000),
         "scaling": lambda: scaling.measure(1000, 1) if quick else scaling.measure(100_000, 11),
         "sensitivities": lambda: sensitivities.measure(quick),
+        "years": lambda: years.measure(quick),
         "page": lambda: page.measure(2 if quick else 40),
         "buildings": lambda: buildings.measure((100,) if quick else (200, 2000)),
     }

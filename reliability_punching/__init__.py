@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from .analyses.calibration_aim import Calibration as Calibration
     from .analyses.decision import Decision as Decision
     from .analyses.decision import decide as decide
+    from .analyses.life import Life as Life
+    from .analyses.life import life as life
     from .analyses.resistance import CodeCheck as CodeCheck
     from .analyses.resistance import resistance as resistance
     from .analyses.sensitivity import Sensitivity as Sensitivity

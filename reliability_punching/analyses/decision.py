@@ -19,7 +19,7 @@ from ..reliability.solution import Solution
 from ..reliability.solve import solve
 from ..reliability.standing import Standing, standing_of
 from ..slab.loads.actions import gives_forces
-from .remedies import ProofLoad, Remedies, is_held_back_by_few_tests, remedies_of, with_other_qk
+from .remedies import ProofLoad, Remedies, is_held_back_by_few_tests, remedies_of, with_new_proof, with_other_qk
 
 _OUTCOMES = 100
 _MOST_BY_OPENTURNS = 12
@@ -48,9 +48,10 @@ class BestDecision(SecondOpinion):
     """The same decision with the pooled model as the real slab. Its figures are found when they are first read."""
 
     contradicts: bool
-    """Whether it judges the slab otherwise, or denies that the decision's own Qk or proof load meets the target."""
+    """Whether it judges the slab otherwise, or denies that the decision's own Qk, proof load or year will do."""
     largest_qk: OnDemand[float | None] = OnDemand()
     proof_load: OnDemand[ProofLoad | None] = OnDemand()
+    latest_year: OnDemand[int | None] = OnDemand()
     adjusted_factor: OnDemand[Mapping[str, float] | None] = OnDemand()
     advice: OnDemand[tuple[str, ...]] = OnDemand()
 
@@ -65,6 +66,8 @@ class Decision(Record):
     largest_qk: float | None
     proof_load: ProofLoad | None
     """The least that would reach the target; None if it is met already, or out of reach."""
+    latest_year: int | None
+    """With corrosion: by the end of which year from today to inspect or repair. 0 is now, and None is no limit."""
     measurements: tuple[Measurement, ...]
     adjusted_factor: Mapping[str, float] | None
     """The partial factor with which a check of the design's own values passes just when the target is met."""
@@ -99,9 +102,10 @@ def decide(case: Case, counts: tuple[int, ...] = (3, 10), seed: int | None = Non
         predictive_beta=solution.predictive.beta,
         largest_qk=remedies.largest_qk,
         proof_load=remedies.proof_load,
+        latest_year=remedies.latest_year,
         measurements=tuple(item for measurements in by_name.values() for item in measurements),
         adjusted_factor=remedies.adjusted_factor,
-        advice=(*remedies.on_loads, *worth, *remedies.on_factor),
+        advice=(*remedies.on_time, *remedies.on_loads, *worth, *remedies.on_factor),
         best_estimate=_best_decision(solution, remedies),
         assumptions=solution.assumptions,
         warnings=solution.result.warnings,
@@ -124,14 +128,16 @@ class _ByBestEstimate:
 
 def _best_decision(solution: Solution, own: Remedies) -> BestDecision:
     case, opinion = solution.situation.case, opinion_of(solution.best_estimate)
-    names = ("largest_qk", "proof_load", "adjusted_factor", "advice")
+    names = ("largest_qk", "proof_load", "latest_year", "adjusted_factor", "advice")
     if opinion.used or opinion.beta is None:
         answers = {name: getattr(own if opinion.used else Remedies(), name) for name in names}
         return BestDecision(**vars(opinion), contradicts=False, **answers)
     advised = [] if own.largest_qk is None else [with_other_qk(case).replace(Qk=own.largest_qk)]
-    advised += [] if own.proof_load is None else [case.replace(proof_load=own.proof_load.load_kn)]
+    advised += [] if own.proof_load is None else [with_new_proof(case, own.proof_load.load_kn)]
     is_denied = any(opinion_on(changed, solution.seed).target_met is False for changed in advised)
     second = _ByBestEstimate(case, solution.seed)
+    if case.corrosion and (sooner := second.remedies.latest_year) is not None:
+        is_denied |= own.latest_year is None or sooner < own.latest_year
     answers = {name: Later(partial(attrgetter(f"remedies.{name}"), second)) for name in names}
     return BestDecision(**vars(opinion), contradicts=is_denied or opinion.target_met != solution.target.met, **answers)
 

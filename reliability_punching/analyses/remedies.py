@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from ..arrays import for_each
+from ..arrays import Values, for_each
 from ..cases.case import Case
 from ..cases.situation import resolve
 from ..errors import AnalysisError, InputError
@@ -15,11 +15,12 @@ from ..reliability.evidence import risk_of_proof
 from ..reliability.solution import Solution
 from ..slab.evidence import proof
 from .calibration import calibrate
+from .life import life_of
 from .resistance import resistance
 from .search import POINTS, Miss, Trial, confirmed
 from .sizing import least_value, with_free_qk
 
-_RISKY = 0.01
+_RISKY, _HORIZON = 0.01, 100
 _LIKELY = 0.97
 """Of the mean resistance. A test beyond this is more likely to break the slab than not."""
 
@@ -39,17 +40,43 @@ class Remedies:
     adjusted_factor: Mapping[str, float] | None = None
     on_loads: tuple[str, ...] = ()
     on_factor: tuple[str, ...] = ()
+    latest_year: int | None = None
+    on_time: tuple[str, ...] = ()
 
     @property
     def advice(self) -> tuple[str, ...]:
-        return (*self.on_loads, *self.on_factor)
+        return (*self.on_time, *self.on_loads, *self.on_factor)
 
 
 def remedies_of(solution: Solution) -> Remedies:
     on_loads, on_factor = list[str](), list[str]()
     largest = _largest_load(solution, on_loads)
     tested = None if solution.target.met else _proof_load(solution, on_loads)
-    return Remedies(largest, tested, _adjusted_factor(solution, on_factor), tuple(on_loads), tuple(on_factor))
+    factor = _adjusted_factor(solution, on_factor)
+    return Remedies(largest, tested, factor, tuple(on_loads), tuple(on_factor), *_latest_year(solution))
+
+
+def _latest_year(solution: Solution) -> tuple[int | None, tuple[str, ...]]:
+    """The last year in which both the annual and the cumulative β meet their targets."""
+    if solution.state.corrosion is None:
+        return None, ()
+    if is_held_back_by_few_tests(solution):
+        return 0, ("Inspect or repair now: with so few tests behind δ, no later year can be shown to be safe.",)
+    found = life_of(solution, max(_HORIZON, math.ceil(solution.situation.years)), {})
+    if not found.cross_check.confirmed:
+        raise AnalysisError(f"There is no trusted β for the years to come. {found.cross_check.reason}")
+    if not (below := {kind: year for kind, year in found.first_year_below.items() if year}):
+        return None, (f"Corrosion calls for no inspection or repair within {found.years[-1]} years.",)
+    kind = min(below, key=below.__getitem__)
+    why = f"the {kind} β is below {found.targets[kind]:.3g}"
+    if (last := below[kind] - 1) == 0:
+        return 0, (f"Act now: {why} in the coming year already.",)
+    return last, (f"Inspect or repair within {last} year{'s' if last > 1 else ''}. After that, {why}.",)
+
+
+def with_new_proof(case: Case, force: Values | None) -> Case:
+    """With a test today in place of any earlier one."""
+    return case.replace(dict.fromkeys(proof.PIECE.all_keys) | {"proof_load": force})
 
 
 def with_other_qk(case: Case) -> Case:
@@ -82,7 +109,9 @@ def is_held_back_by_few_tests(solution: Solution) -> bool:
 def _heaviest_test(solution: Solution, case: Case, lightest: float) -> float:
     """The whole force that the slab is just more likely to carry than not."""
     state = solution.state
-    resistances = {mode: _LIKELY * state.bias[mode] * form.mean_resistance for mode, form in solution.forms.items()}
+    today = replace(state, corrosion=state.corrosion and replace(state.corrosion, years=0.0))
+    means = today.mean_form({name: item.mean for name, item in state.basic.items()})
+    resistances = {mode: _LIKELY * state.bias[mode] * float(np.ravel(mean)[0]) for mode, mean in means.items()}
     forces = np.linspace(lightest, max(min(resistances.values()), lightest), POINTS)
     tested = resolve(case.replace(proof_load=forces[:, None])).limit_state
     effects = tested.survived[-1].effects({name: item.mean for name, item in tested.actions.items()})
@@ -97,10 +126,7 @@ def _proof_load(solution: Solution, advice: list[str]) -> ProofLoad | None:
             "cannot use a load that was survived."
         )
         return None
-    case, actions = (
-        solution.situation.case.replace(dict.fromkeys(proof.PIECE.all_keys)),
-        solution.situation.slab.actions,
-    )
+    case, actions = with_new_proof(solution.situation.case, None), solution.situation.slab.actions
     assert actions is not None
     lightest = float(max(actions.permanent, 2))
     forces = np.linspace(lightest, _heaviest_test(solution, case, lightest), POINTS)

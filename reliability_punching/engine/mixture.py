@@ -35,6 +35,11 @@ class Mixture:
         points: Array = self.centres[parts] + self.spreads[parts] * rng.standard_normal((count, self.centres.shape[1]))
         return points
 
+    def at(self, choices: Array, z: Array) -> Array:
+        """Its points for uniform `choices` of a component, and for rows of standard normals."""
+        parts = np.minimum(np.searchsorted(np.cumsum(self.shares), choices), len(self.shares) - 1)
+        return np.asarray(self.centres[parts] + self.spreads[parts] * z)
+
     def _log_parts(self, u: Array) -> Array:
         """ln(share · component's density / standard normal density), a row for each component."""
         precision = self.spreads**-2.0

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..arrays import Array, for_each
-from ..engine.batch.form import Points, design_points
+from ..engine.batch.form import design_points
+from ..engine.batch.margin import Points
 from ..engine.batch.problems import Batch
 from ..engine.batch.solve import solve_batch
 from ..engine.normal import Z_95

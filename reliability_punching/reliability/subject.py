@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Values
-from ..engine.batch.form import Points
+from ..engine.batch.margin import Points
 from ..engine.batch.problems import Batch
 from ..engine.problem import Settings
 from ..engine.variables import Marginal

@@ -107,6 +107,22 @@ def resolve_analysis(
     return settings, table.get("target_beta", _target_beta(table.get("reliability_class", "RC2"), np.asarray(years)))
 
 
+def targets_in_time(
+    table: Mapping[str, Any], actions: Mapping[str, Any], target: float, years: float
+) -> tuple[float, float]:
+    """The annual and the cumulative target, from the case's `target` for its period of so many `years`.
+
+    A class has both in EN 1990. Any other target is converted by (C.3). One for a year counts for 50 as the latter.
+    """
+    if target_name(table, actions) is None and "target_beta" not in table:
+        one_year, fifty = _TARGETS[table.get("reliability_class", "RC2")]
+        return one_year, target if years > 1 else fifty
+    rate = -math.log1p(-probability_of(target)) / years
+    if years > 1:
+        return beta_of(-math.expm1(-rate)), target
+    return target, beta_of(-math.expm1(-rate * BASE_PERIOD))
+
+
 def _target_beta(reliability_class: str, years: Values) -> Values:
     """Tabled for 1 and 50 years. By (C.3), −ln Φ(β) grows in proportion to the period.
 

@@ -25,6 +25,7 @@ from .floor_plan import plan
 from .probability_paper import fractiles
 from .stacks import shares
 from .style import BLACK, BLUE, GREY, VERMILION, legend_beside, literal, save, styled
+from .years import life
 
 __all__ = [
     "alphas",
@@ -36,6 +37,7 @@ __all__ = [
     "fractiles",
     "gap",
     "held_out_probabilities",
+    "life",
     "plan",
     "prior_and_posterior",
     "probability_plot",

@@ -1,0 +1,214 @@
+"""Until when is it safe? The annual and the cumulative β of each year."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..cases.as_pooled import as_pooled, is_best_estimate
+from ..cases.case import Case, check_case
+from ..cases.sections.analysis import targets_in_time
+from ..cases.situation import Situation, resolve, with_real_slab
+from ..engine.problem import Problem, Settings, describe_problem
+from ..engine.results import OK, CrossCheck
+from ..engine.solve import check_seed
+from ..engine.years import Curves
+from ..errors import InputError
+from ..keys import Whole, checked_table, checked_value, factor
+from ..notices import Remarks
+from ..records import NOT_IN_JSON, Later, OnDemand, Record
+from ..reliability.best_estimate import NOT_APPLICABLE
+from ..reliability.problem_years import problem_years
+from ..reliability.request import ASIDE_COV, Engine, Request
+from ..reliability.slab_years import SlabYears, for_period
+from ..reliability.slabs import Slabs
+from ..reliability.solution import Solution, changed_settings
+from ..reliability.solve import solve
+from ..reliability.standing import Standing, standing_of
+from ..reliability.years import Years, checked_against
+from ..slab.corrosion import age_of
+from ..slab.real import require_yearly_loads
+
+KINDS = ("annual", "cumulative")
+_TARGET_COV, _SECOND_OPINION_COV = 0.035, 0.07
+"""Of the worst year. The first is ±0.02 in a β of 3, and less in a higher one."""
+Betas = tuple[float | None, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OtherCurves:
+    """By another method."""
+
+    status: str = OK
+    reason: str = ""
+    beta_annual: Betas = ()
+    beta_cumulative: Betas = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class BestCurves(OtherCurves):
+    first_year_below: Mapping[str, int | None] = field(default_factory=dict)
+    used: bool = False
+    """Whether the case's own curves are these."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Life(Record):
+    """Years count from today. A β is None where sampling gives no usable number, or if the verdict is `unreliable`."""
+
+    years: tuple[int, ...]
+    beta_annual: Betas
+    """Of failing in that year, given that it has stood until then."""
+    beta_cumulative: Betas
+    """Of failing at any time from today to the end of that year."""
+    first_year_below: Mapping[str, int | None]
+    """For `annual` and `cumulative`. None if no year is. A key is missing if that cannot be judged."""
+    targets: Mapping[str, float]
+    largest_error: float | None
+    """Half the widest 95 % interval of any of the β."""
+    samples: int
+    form: OtherCurves
+    cross_check: CrossCheck
+    age: float | None
+    """Of a slab today, where the case gives it."""
+    best_estimate: OnDemand[BestCurves | None] = OnDemand()
+    """With the pooled model as the real slab."""
+    seed: int
+    inputs: Mapping[str, Any]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    standing: OnDemand[Standing | None] = field(default=OnDemand(), metadata=NOT_IN_JSON, repr=False, compare=False)
+    """Of a slab over its reference period, as `punching beta` judges it."""
+
+
+def life(
+    subject: Case | Problem,
+    years: int = 100,
+    *,
+    renewed: str | Iterable[str] = (),
+    targets: Mapping[str, float] | None = None,
+    seed: int | None = None,
+    **settings: Any,
+) -> Life:
+    """The annual and the cumulative β of a case or a problem, for each of the next `years`.
+
+    A problem's limit state may take the year as `t`, and `renewed` names its variables that are drawn anew each year.
+    `targets` may give an `annual` and a `cumulative` β; a case has its own. `settings` are those of `analyse`.
+    """
+    years, renewed = (
+        checked_value("years", years, Whole(1, 1000)),
+        [renewed] if isinstance(renewed, str) else [*renewed],
+    )
+    given = checked_table("targets", targets or {}, dict.fromkeys(KINDS, factor("target reliability index", 0, 10)))
+    if not isinstance(subject, Problem):
+        check_case(subject)
+        if renewed:
+            raise InputError("renewed is for an rp.Problem. In a case the variable loads are new each year.")
+        require_yearly_loads(resolve(subject).limit_state.loading, "β through the years")
+        return life_of(Solution(subject, seed, settings), years, given, "target_cov" in (*settings, *subject.analysis))
+    checked, seed = changed_settings(Settings(_TARGET_COV), settings), check_seed(0 if seed is None else seed)
+    how = (
+        f"Drawn anew each year: {', '.join(renewed) or 'nothing'}. Every other variable keeps its value for all years."
+    )
+    return _result(
+        problem_years(subject, years, renewed, checked, seed),
+        given,
+        checked.target_cov,
+        age=None,
+        best_estimate=None,
+        seed=seed,
+        inputs=describe_problem(subject) | {"renewed": renewed, "analysis": asdict(checked)},
+        assumptions=(how, "The limit state is tried once a year, with t = 1, 2 and so on."),
+        warnings=(),
+        standing=None,
+    )
+
+
+def life_of(solution: Solution, years: int, targets: Mapping[str, float], has_own_cov: bool = False) -> Life:
+    situation, case, seed = solution.situation, solution.situation.case, solution.seed
+    settings, checks = situation.settings, {float(situation.years): solution.found.first_beta}
+    if years > situation.years:
+        request = Request(("sampling",), seed, Engine.OPENTURNS, ASIDE_COV)
+        checks[years] = solve(Slabs.of(for_period(situation, years)), request).first_beta
+    slab, cov = SlabYears(situation, years, list(checks)), settings.target_cov if has_own_cov else _TARGET_COV
+    by_words = {f"over {period:g} year{'s' if period > 1 else ''}": beta for period, beta in checks.items()}
+    found = checked_against(slab.sampled(cov, settings.max_samples, seed), slab.by_form(), by_words, settings.tolerance)
+    own = targets_in_time(case.analysis, case.actions, float(situation.target), float(situation.years))
+    targets = dict(zip(KINDS, own, strict=True)) | dict(targets)
+    few = [] if math.isnan(solution.found.beta_allowance[0]) else [_FEW_TESTS]
+    age = float(age_of(case.corrosion, case.evidence))
+
+    def aside(compute: Callable[[], Any]) -> Any:
+        # A user's function may read variables that have changed by the time a side result is asked for.
+        return compute() if "user" in (solution.state.model.status, case.definition.status) else Later(compute)
+
+    return _result(
+        found,
+        targets,
+        cov,
+        age=age or None,
+        best_estimate=aside(partial(_best_curves, situation, found, targets, seed)),
+        seed=seed,
+        inputs=solution.result.inputs,
+        assumptions=solution.assumptions,
+        warnings=(*few, *solution.result.warnings),
+        standing=aside(partial(standing_of, solution)),
+    )
+
+
+_FEW_TESTS = "The years do not allow for the few tests behind δ. Only Annex D does, and only over the reference period."
+
+
+def _listed(betas: Array) -> Betas:
+    return tuple(beta if math.isfinite(beta) else None for beta in betas.tolist())
+
+
+def _of_sampling(curves: Curves, targets: Mapping[str, float]) -> dict[str, Any]:
+    first = {kind: getattr(curves, kind).first_below(targets[kind]) for kind in KINDS if kind in targets}
+    return {f"beta_{kind}": _listed(getattr(curves, kind).beta) for kind in KINDS} | {"first_year_below": first}
+
+
+def _result(
+    found: Years, targets: Mapping[str, float], target_cov: float, warnings: Iterable[str], **rest: Any
+) -> Life:
+    curves, count, remarks = found.sampled, len(found.form[0]), []
+    numbers, by_form = _of_sampling(curves, targets), dict(zip(KINDS, found.form, strict=True))
+    errors = np.append(curves.annual.half_interval, curves.cumulative.half_interval)
+    if found.cross_check.numerics == "unreliable":
+        numbers = {f"beta_{kind}": (None,) * count for kind in KINDS} | {"first_year_below": {}}
+        errors = errors[:0]
+    elif lacking := int(np.sum(~(curves.annual.is_usable & curves.cumulative.is_usable))):
+        remarks.append(f"{lacking} of the years lack a β, since almost no sample first fails in them, or none stands.")
+    elif curves.worst_cov > target_cov:
+        remarks.append(f"Sampling stopped short of its target, with a CoV of up to {curves.worst_cov:.1%}.")
+    form = OtherCurves(status="failed", reason="FORM has no design point for the years.")
+    if np.isfinite(by_form["cumulative"]).any():
+        form = OtherCurves(beta_annual=_listed(by_form["annual"]), beta_cumulative=_listed(by_form["cumulative"]))
+    return Life(
+        years=tuple(range(1, count + 1)),
+        targets=targets,
+        largest_error=float(np.nanmax(errors)) if np.isfinite(errors).any() else None,
+        samples=curves.samples,
+        form=form,
+        cross_check=found.cross_check,
+        warnings=(*warnings, *remarks),
+        **numbers,
+        **rest,
+    )
+
+
+def _best_curves(own: Situation, found: Years, targets: Mapping[str, float], seed: int) -> BestCurves:
+    if is_best_estimate(own.case):
+        if found.cross_check.numerics == "unreliable":
+            return BestCurves(status="failed", reason=found.cross_check.reason, used=True)
+        return BestCurves(used=True, **_of_sampling(found.sampled, targets))
+    try:
+        situation = replace(with_real_slab(as_pooled(own.case), own.design, Remarks()), settings=own.settings)
+    except InputError as error:
+        return BestCurves(status=NOT_APPLICABLE, reason=str(error))
+    curves = SlabYears(situation, len(found.form[0])).sampled(_SECOND_OPINION_COV, own.settings.max_samples, seed)
+    return BestCurves(**_of_sampling(curves, targets))

@@ -1,0 +1,160 @@
+"""Failure through the years, by importance sampling with the same points for every year, so that curves are smooth."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ..arrays import Array
+from ..interrupts import stop_if_interrupted
+from .batch.sampling import REPLICATES, WIDENING, sobol_normals
+from .mixture import Mixture
+from .normal import Z_95
+
+_PILOT, _ADAPTATIONS, _GUARD = 700, 3, 0.15
+_FIRST_ROUND = 128
+"""Points in each copy. They double until the error is small enough."""
+_USABLE_COV = 0.25
+"""At a β of 3 this is ±0.15. A year with a larger error gets no number."""
+_IMMATERIAL = float(ndtr(-8.0))
+"""Sampling does not go on for the sake of years that are as safe as this."""
+_APART = 0.7
+"""In standard deviations. A nearer centre adds nothing to a mixture."""
+
+
+@dataclass(frozen=True)
+class Fates:
+    """Probabilities given each point, with a column for each point."""
+
+    first: Array
+    """Of failing for the first time, with a row for each year."""
+    standing: Array
+    """Of not having failed, today and at the end of each year."""
+    others: Array
+    """Of any further events, by which the sampling can be checked."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A probability for each year, or for each event."""
+
+    pf: Array
+    error: Array
+    """Its standard error."""
+
+    @property
+    def is_usable(self) -> Array:
+        return np.asarray(
+            (self.pf > 0) & (self.pf < 1) & (self.error <= _USABLE_COV * np.minimum(self.pf, 1 - self.pf))
+        )
+
+    @property
+    def beta(self) -> Array:
+        return np.where(self.is_usable, -ndtri(self.pf), np.nan)
+
+    @property
+    def half_interval(self) -> Array:
+        """Of β, at 95 %."""
+        return np.asarray(Z_95 * self.error * np.sqrt(2 * np.pi) * np.exp(self.beta**2 / 2))
+
+    def first_below(self, target: float) -> int | None:
+        """A year without a number counts with the upper end of its interval."""
+        is_below = ~(np.where(self.is_usable, self.pf, self.pf + Z_95 * self.error) <= ndtr(-target))
+        return int(np.argmax(is_below)) + 1 if is_below.any() else None
+
+
+@dataclass(frozen=True)
+class Curves:
+    """All are conditional on standing today."""
+
+    annual: Curve
+    """Of failing in that year, having stood until then."""
+    cumulative: Curve
+    others: Curve
+    samples: int
+
+    @property
+    def worst_cov(self) -> float:
+        curves = (self.annual, self.cumulative, self.others)
+        pf, error = (np.concatenate([getattr(curve, name) for curve in curves]) for name in ("pf", "error"))
+        # Once failure is the likelier outcome, only the absolute error bears on any target.
+        return float(np.max(error[pf > _IMMATERIAL] / pf[pf > _IMMATERIAL], initial=0.0))
+
+
+def _rows(fates: Fates) -> Array:
+    return np.vstack(
+        [fates.first, np.cumsum(fates.first, axis=0), fates.standing, 1 - fates.standing[:1], fates.others]
+    )
+
+
+def _curves(means: Array, errors: Array, years: int, samples: int) -> Curves:
+    """From the estimates of `_rows`. Of a probability and its complement, the smaller is the better estimated."""
+    cuts = np.cumsum([years, years, years + 1, 1])
+    (first, failed, standing, broken, others), (of_first, of_failed, of_standing, of_broken, of_others) = (
+        np.split(item, cuts) for item in (means, errors)
+    )
+    today, of_today = (1 - broken, of_broken) if broken[0] < 0.5 else (standing[:1], of_standing[:1])
+    is_early = failed < today / 2
+    stands = np.append(today, np.where(is_early, today - failed, standing[1:]))
+    of_stands = np.append(of_today, np.where(is_early, np.hypot(of_today, of_failed), of_standing[1:]))
+
+    def ratio(part: Array, of_part: Array, whole: Array, of_whole: Array) -> Curve:
+        return Curve(part / whole, np.hypot(of_part, of_whole * part / whole) / whole)
+
+    early, late = ratio(failed, of_failed, today, of_today), ratio(stands[1:], of_stands[1:], today, of_today)
+    return Curves(
+        annual=ratio(first, of_first, stands[:-1], of_stands[:-1]),
+        cumulative=Curve(np.where(is_early, early.pf, 1 - late.pf), np.where(is_early, early.error, late.error)),
+        others=ratio(others, of_others, today, of_today),
+        samples=samples,
+    )
+
+
+def around(centres: Array) -> Mixture:
+    """About the origin, and about those of the `centres` that stand apart."""
+    kept = np.zeros((1, centres.shape[1]))
+    for centre in centres[np.isfinite(centres).all(axis=1)]:
+        if np.min(np.sum((kept - centre) ** 2, axis=1)) > _APART**2:
+            kept = np.vstack([kept, centre])
+    return Mixture.around(kept)
+
+
+def _adapted(terms_at: Callable[[Array], Array], start: Mixture, rng: np.random.Generator) -> Mixture:
+    """Towards the density that gives the least sum of the years' squared CoV. The start keeps a share, as a guard."""
+    fitted = mixture = start
+    for _ in range(_ADAPTATIONS):
+        u = mixture.draw(rng, _PILOT)
+        terms = np.maximum(np.nan_to_num(terms_at(u)), 0) * mixture.weights(u)
+        wanted = np.linalg.norm(terms / np.maximum(terms.sum(axis=1, keepdims=True), 1e-300), axis=0)
+        fitted = fitted.refit(u[wanted > 0], wanted[wanted > 0])
+        mixture = fitted.blend(start, _GUARD)
+    return mixture
+
+
+def sample_years(
+    fates: Callable[[Array], Fates], years: int, start: Mixture, seed: int, target_cov: float, most: int, block: int
+) -> Curves:
+    """Until every year has the `target_cov`, or with the `most` points. `fates` takes up to `block` points at once.
+
+    The points are Sobol's, and the error is the scatter between their randomised copies.
+    """
+
+    def blocks(u: Array) -> Iterator[tuple[Array, Array]]:
+        for part in np.array_split(u, -(-len(u) // block)):
+            stop_if_interrupted()
+            yield part, _rows(fates(part))
+
+    with np.errstate(all="ignore"):
+        mixture = _adapted(lambda u: np.hstack([rows for _, rows in blocks(u)]), start, np.random.default_rng(seed))
+        sums, first, stop = np.zeros(1), 0, _FIRST_ROUND
+        while True:
+            z = sobol_normals(mixture.centres.shape[1] + 1, first, stop, seed).T
+            copies = np.split(mixture.at(ndtr(z[:, 0]), z[:, 1:]), REPLICATES)
+            sums = sums + [sum(rows @ mixture.weights(u) for u, rows in blocks(copy)) for copy in copies]
+            means = sums.mean(axis=0)
+            scatter = np.abs(means) * np.nan_to_num(np.std(sums / means, axis=0, ddof=1))
+            curves = _curves(means / stop, WIDENING * scatter / np.sqrt(REPLICATES) / stop, years, stop * REPLICATES)
+            if not curves.worst_cov > target_cov or 2 * curves.samples > most:
+                return curves
+            first, stop = stop, 2 * stop
