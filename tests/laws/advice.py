@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 import reliability_punching as rp
-from reliability_punching.slab.evidence.pieces import SURVIVAL_KEYS
 from tests.laws.generator import Dice
-from tests.laws.solving import Refused, row_of, solved, variant, without_evidence
+from tests.laws.solving import Refused, row_of, solved, unproved, variant, without_evidence
 
 
 def _size_holds(drawn, dice):
@@ -49,7 +48,10 @@ def _decision_holds(drawn, dice):
         unloaded = variant(case, past | {"Qk": 0.1})
         assert unloaded is None or unloaded["judged_beta"] < found.target + 0.02
     if found.proof_load:
-        assert rp.analyse(case.replace(proof_load=found.proof_load.load_kn)).target.met
+        assert rp.analyse(case.replace(proof_load=found.proof_load.load_kn, proof_at=None)).target.met
+    if found.latest_year:
+        until = rp.life(case, found.latest_year)
+        assert all(min(getattr(until, f"beta_{kind}")) > target - 0.03 for kind, target in until.targets.items())
     for name, value in (found.adjusted_factor or {}).items():
         assert (value <= 1 if name == "phi" else value >= 1) and (
             found.met or rp.resistance(case.replace({f"options.{name}": value})).utilisation > 1
@@ -66,7 +68,7 @@ def _calibration_holds(drawn, dice):
 
 def _strengthening_holds(drawn, dice):
     """The columns that it names are relieved until they just reach the β that it asks of them."""
-    case = drawn.case.replace(dict.fromkeys(SURVIVAL_KEYS), building={})
+    case = unproved(drawn.case).replace(building={})
     if "Gk" not in case.actions or "Qk" not in case.actions or drawn.has_load_moments or case.loads:
         return
     scales = np.array([dice.number(0.7, 1.25) for _ in range(5)])

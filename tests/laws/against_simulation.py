@@ -44,6 +44,10 @@ def within_the_simulation(drawn):
     }
     survived = generator.survived_load(dice, simple) if dice.chance(0.3) else {}
     kept["evidence"] = evidence | {key: value for key, value in survived.items() if key != "past_Qk"}
+    is_cube_root = model in ("en1992-2004", "snb-5.03.01") and not (is_pooled or "shear_reinforcement" in kept)
+    if is_cube_root and not kept["evidence"] and dice.chance(0.5):
+        period = actions["reference_period"]
+        kept["corrosion"] = {"bar": 12, "start": 0.3 * period, "rate": min(dice.number(500, 2000) / period, 1000)}
     return simple
 
 

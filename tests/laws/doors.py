@@ -112,7 +112,15 @@ def _by_study(drawn, result):
         assert {name: row[f"alpha_{name}"] for name in alpha} == approx(alpha, abs=0.05)
 
 
+def _by_life(drawn, result):
+    if drawn.case.actions:
+        found = _command(drawn, "life", "--json", "--years", str(round(result.target.reference_period)))
+        assert found["beta_cumulative"][-1] == approx(result.beta, abs=0.05)
+        assert set(result.warnings) <= set(found["warnings"])
+
+
 DOORS = {
+    "life": _by_life,
     "study": _by_study,
     "beta": _by_beta,
     "resistance": _by_resistance,

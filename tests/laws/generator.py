@@ -21,6 +21,7 @@ from reliability_punching.cases.case import SECTIONS
 from reliability_punching.keys import FLAG, Numbers, Whole
 from reliability_punching.models.quantities import Quantity
 from reliability_punching.models.registry import BUILT_IN, find_model, register
+from reliability_punching.slab.corrosion import EXPOSURES
 from reliability_punching.slab.loads.kinds import KINDS
 from reliability_punching.slab.uncertainty.sources import TEST_KEYS
 from tests.samples import synthetic
@@ -49,7 +50,8 @@ OWN_KEYS = {
     "uncertainty": "model b v_delta n method between_series fit crushing within outside source mode_correlation tests "
     "regression ranges known_v_delta",
     "evidence": "cores length_to_diameter prior depths depth_error bar_loss depth_loss proof_load proof_imposed "
-    "years_survived past_Qk remaining_life",
+    "years_survived past_Qk remaining_life proof_at inspected_at inspected_loss inspection_error",
+    "corrosion": "bar start rate exposure age",
     "analysis": "seed reliability_class target target_beta target_cov tolerance",
     "system": "shared",
     "building": "table geometry permanent variable factored ignore storeys stations encoding decimal columns values",
@@ -409,6 +411,27 @@ def evidence(dice, model, drawn):
     return table
 
 
+def corrosion(dice, model, drawn):
+    """With dice of its own, and with the evidence that only a corroding slab can have."""
+    dice, known = Dice(drawn.seed, 27), drawn.tables.get("evidence", {})
+    real = find_any_model(drawn.tables.get("uncertainty", {}).get("model", model.id))
+    if not ("actions" in drawn.tables and "rho" in real.mean_inputs and "bar_loss" not in known and dice.chance(0.15)):
+        return {}
+    table = {"bar": dice.one_of((12, 16, 25)), "start": dice.one_of((0, 10, 25, 40))}
+    table |= {"rate": dice.number(3, 40)} if dice.chance(0.7) else {"exposure": dice.one_of(EXPOSURES)}
+    age = known.get("years_survived", 0)
+    if dice.chance(0.4):
+        age = table["age"] = age + dice.one_of((5, 20))
+    if age and dice.chance(0.5):
+        lost = 0.0 if age <= table["start"] else dice.one_of((0.0, dice.number(0.02, 0.08)))
+        known |= {"inspected_at": [age], "inspected_loss": [lost]} | dice.some(0.3, inspection_error=0.04)
+    if age and {"proof_load", "proof_imposed"} & set(known):
+        known |= dice.some(0.6, proof_at=age - 3)
+    if known:
+        drawn.tables["evidence"] = known
+    return table
+
+
 def analysis(dice, model, drawn):
     targets = [{}] * 4 + [{"target_beta": dice.number(3.2, 4.5)}, {"reliability_class": dice.one_of(("RC1", "RC3"))}]
     if "actions" in drawn.tables and "reference_period" not in drawn.tables["actions"]:
@@ -439,7 +462,7 @@ RECIPES = {
     recipe.__name__: recipe
     for recipe in (
         *(design, options, shear_reinforcement, head, footing, openings, actions, loads, load),
-        *(variables, correlation, uncertainty, evidence, analysis, system, building),
+        *(variables, correlation, uncertainty, evidence, corrosion, analysis, system, building),
     )
 }
 """In the order in which they depend on each other."""

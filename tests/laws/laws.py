@@ -24,7 +24,7 @@ from tests.laws.advice import advice_holds
 from tests.laws.against_simulation import a_plain_simulation_agrees
 from tests.laws.doors import every_door_gives_the_same_answer
 from tests.laws.generator import Dice
-from tests.laws.solving import METHODS, Refused, noise, row_of, solved, variant, without_evidence
+from tests.laws.solving import METHODS, Refused, noise, row_of, solved, unproved, variant, without_evidence
 
 # Law 2
 
@@ -121,13 +121,16 @@ def more_load_never_helps(drawn):
     # MC2010's own rule: a slab that rotates more stresses its links more.
     if "d" in case.design and not (case.real_definition.id == "mc2010" and case.shear_reinforcement):
         worse += [{name: case.evidence.get(name, 0) + more} for name, more in (("bar_loss", 0.1), ("depth_loss", 10))]
+        worse += [{"corrosion": {"bar": 16, "start": 20, "rate": 10}}] * (not case.corrosion)
     if case.real_definition.is_pooled:
         _links_help_and_openings_harm(case, before, dice)
     changes = dice.one_of([worse[0], *worse])
     if (after := variant(case, changes)) is not None:
         assert after["beta_sampling"] <= before["beta_sampling"] + noise(before, after) + 0.01, changes
     if not set(SURVIVAL_KEYS) & set(case.evidence) and dice.chance(0.3):
+        # Years that were survived would otherwise make a corroding slab older.
         changes = generator.survived_load(dice, drawn)
+        changes |= {"corrosion.age": case.corrosion.get("age", 0)} if case.corrosion else {}
         if (after := variant(case, changes)) is not None:
             assert after["beta_sampling"] >= before["beta_sampling"] - noise(before, after), changes
 
@@ -142,6 +145,7 @@ def what_vanishes_does_nothing(drawn):
         trifles += [{"loads": {**case.loads, "trifle": load}}] * 2
     if "d" in case.design:
         trifles += [{name: 1e-4} for name in ("bar_loss", "depth_loss") if name not in case.evidence]
+        trifles += [{"corrosion": {"bar": 16, "start": 10, "rate": 1e-3}}] * bool(case.actions and not case.corrosion)
     # A first opening takes a perimeter to the code's rule for any shape, which jumps where there are moments.
     # EN 1992:2023's is never below 1.05.
     real = case.real_definition
@@ -167,7 +171,7 @@ def what_vanishes_does_nothing(drawn):
 # Each of these enters a largest or a least value that need not govern, or serves one command or one method alone.
 _MAY_NOT_GOVERN = re.compile(
     r"psi0|category|xi|gamma_g|gamma$|combination|gamma_s|annex|inertia|modulus|edition|k_sys_links|level|"
-    r"crushing|within|outside|"
+    r"crushing|within|outside|corrosion\.(start|bar|rate|exposure|age)|proof_at|inspect|"
     r"tolerance|target_cov|seed|remaining_life|\.n$|renewal|sigma_cp|overhang|design\.(h|dg|ap|plate|slab_side|fyk)|fywk|phi_w|kind"
 )
 _SAYS_UNUSED = re.compile(
@@ -239,18 +243,19 @@ def evidence_belongs_to_its_slab(drawn):
     row, fresh = (solved(own, changes).iloc[0] for own in (case, without_evidence(case)))
     if fresh["status"] != "ok":
         raise Refused(fresh["reason"])
-    kept = {"cores": "design.fck", "depths": "design.d"}
+    kept = {"cores": "design.fck", "depths": "design.d", "inspected_loss": None}
     kept = {key: case.evidence[key] for key in kept if key in case.evidence and name != kept[key]}
     is_bad = {
         "cores": lambda: np.mean(kept["cores"]) * 0.82 < case.design["fck"] + 8,
         "depths": lambda: np.mean(kept["depths"]) < case.design["d"],
+        "inspected_loss": lambda: max(kept["inspected_loss"]) > 0,
     }
     if not any(is_bad[key]() for key in kept):
         assert row["beta_sampling"] == approx(fresh["beta_sampling"], abs=1e-6), name
         assert "belongs to its own slab" in row["warnings"]
     else:
-        unproved = solved(case.replace(dict.fromkeys(SURVIVAL_KEYS)), changes).iloc[0]
-        assert row["beta_sampling"] == approx(unproved["beta_sampling"], abs=1e-6, nan_ok=True), name
+        measured = solved(unproved(case), changes).iloc[0]
+        assert row["beta_sampling"] == approx(measured["beta_sampling"], abs=1e-6, nan_ok=True), name
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,7 @@ class Life:
         self.model, self.count, self.rng = model, count, np.random.default_rng(seed)
         self.design, self.actions = tables["design"], tables["actions"]
         self.links, self.evidence = tables.get("shear_reinforcement"), tables.get("evidence", {})
+        self.corrosion = tables.get("corrosion")
         self.is_edge = self.design.get("position") == "edge"
         own = {"kind": "imposed", "Mx": self.actions.get("Mx_Q", 0), "My": self.actions.get("My_Q", 0)}
         own |= {key: self.actions[key] for key in ("Qk", "renewal") if key in self.actions}
@@ -165,16 +166,26 @@ class Life:
         scale = math.sqrt(6) / math.pi * own["cov"] * own["bias"]
         return self.rng.gumbel(own["bias"] - scale * (np.euler_gamma + math.log(50 / years)), scale, shape)
 
+    def resistance_kept(self, years):
+        """For the formulas in which it follows the cube root of the bars' area."""
+        if not self.corrosion:
+            return 1.0
+        start, rate = self.lognormal(self.corrosion["start"], 0.3), self.lognormal(self.corrosion["rate"], 0.5)
+        diameter = 1 - 2 * rate / 1000 * np.maximum(years - start, 0) / self.corrosion["bar"]
+        return np.cbrt(np.maximum(diameter, 0.1) ** 2).astype(np.float32)
+
     def effects(self, modes, g, factors):
         """The largest stress of the period. A load is never negative, and may be absent while the others peak."""
         period = self.actions.get("reference_period", 50)
         intervals = [min(self.figures(load)["renewal"], period) for load in self.loads]
         if len(self.loads) == 1:
-            intervals = [period]
+            intervals = [1 if self.corrosion else period]
+        step = min(*intervals, 1 if self.corrosion else period)
+        kept = self.resistance_kept(np.ceil(step * np.arange(1, round(period / step) + 1))[:, None])
         histories = [
             np.repeat(
                 np.maximum(self.largest_in(load, years, (round(period / years), self.count)), 0) * factor,
-                round(years / min(intervals)),
+                round(years / step),
                 axis=0,
             ).astype(np.float32)
             for load, years, factor in zip(self.loads, intervals, factors, strict=True)
@@ -192,7 +203,7 @@ class Life:
                 sum(size.astype(np.float32, copy=False) * np.float32(vector[i]) for size, vector in parts)
                 for i in range(3)
             ]
-            worst = {mode: np.maximum(worst[mode], self.stress(mode, *forces).max(axis=0)) for mode in modes}
+            worst = {mode: np.maximum(worst[mode], (self.stress(mode, *forces) / kept).max(axis=0)) for mode in modes}
         return worst
 
     def survived(self, mode, g, error, past):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import reliability_punching as rp
+from reliability_punching.cases.other_slabs import without_pieces
 from reliability_punching.cases.rows import Rows, fit_tests
 from reliability_punching.reliability.rows import job_for, solve_rows
 from reliability_punching.slab.evidence.pieces import PIECES
@@ -47,4 +48,9 @@ def noise(*rows):
 
 def without_evidence(case):
     """For a slab that is yet to be built."""
-    return case.replace({f"evidence.{key}": None for piece in PIECES[1:] for key in piece.all_keys})
+    return without_pieces(case, PIECES[1:])
+
+
+def unproved(case):
+    """As old as it is, but with no credit for what it has carried."""
+    return without_pieces(case, [piece for piece in PIECES if piece.survived])
