@@ -187,7 +187,8 @@ def load_plugin(path: PathLike) -> None:
         raise InputError(f"There is no Python file {file}. A plugin's name ends in .py.")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     try:
-        spec.loader.exec_module(module)
+        # From its source: Python's cache misses an edit of the same length within the same second.
+        exec(compile(file.read_bytes(), str(spec.origin), "exec"), vars(module))
     except Exception as error:
         raise InputError(f"The plugin {file} raised {type(error).__name__}: {error}") from error
     finally:
