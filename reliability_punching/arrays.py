@@ -1,7 +1,8 @@
 """The array type of every formula, and operations that treat one case and many alike."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
+from functools import cache
 from numbers import Real
 from typing import Any, Self, TypeAlias, TypeVar, cast
 
@@ -28,7 +29,12 @@ class ByRow:
 
     def take(self, rows: RowIndex) -> Self:
         """The same for some of the cases."""
-        return replace(self, **{item.name: take_rows(getattr(self, item.name), rows) for item in fields(self)})
+        return type(self)(**{name: take_rows(getattr(self, name), rows) for name in _names_of(cast(Any, type(self)))})
+
+
+@cache
+def _names_of(kind: Any) -> tuple[str, ...]:
+    return tuple(item.name for item in fields(kind))
 
 
 def take_rows(value: Held, rows: RowIndex) -> Held:

@@ -1,6 +1,7 @@
 """A column in plan. x runs along c1 from its centre. Free edges of the slab lie towards −x and −y."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Column:
     @property
     def perimeter(self) -> Values:
         """u0 of the whole column."""
-        return np.pi * self.c1 if self.circular else 2 * self.c1 + 2 * self.c2
+        return np.pi * self.c1 if self.circular else 2 * (self.c1 + self.c2)
 
     @property
     def area(self) -> Values:
@@ -28,7 +29,8 @@ class Column:
     def aspect_ratio(self) -> Values:
         return np.maximum(self.c1, self.c2) / np.minimum(self.c1, self.c2)
 
-    @property
+    @cached_property
     def core(self) -> tuple[Values, Values, Values]:
         """Half the sides of a rectangle, and the radius by which it is rounded off. That describes every shape."""
-        return (0.0, 0.0, self.c1 / 2) if self.circular else (self.c1 / 2, self.c2 / 2, 0.0)
+        half = 0.5 * self.c1
+        return (0.0, 0.0, half) if self.circular else (half, half if self.c2 is self.c1 else 0.5 * self.c2, 0.0)

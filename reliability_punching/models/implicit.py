@@ -1,30 +1,39 @@
 """The capacity of a model whose resistance depends on the load that it carries."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
-from ..arrays import Array, Values, find_root
+from ..arrays import Array, Values, find_root, lookup
 
-_SECANT_STEPS = 6
-_LAST_STEP = 1e-8
-"""After a step so small, the error is below 1e-12."""
+_REACH, _STEP = 16.0, 1 / 256
+"""Of the table over the logarithm of the softening. One step of Newton's from it leaves an error of about 1e-13."""
 
 
-def falling_capacity(resistance: Callable[[Values], Values], unloaded: Values) -> Array:
-    """The load V = resistance(V), where the resistance falls from `unloaded` as the load grows."""
-    before = np.log(unloaded)
+def softening_capacity(unloaded: Values, opening: Values, yield_load: Values) -> Values:
+    """The load V = unloaded/(1 + opening·(V/yield_load)^1.5), of the critical shear crack theory."""
     with np.errstate(all="ignore"):
-        step = miss = before - np.log(resistance(unloaded))
-        # Bare secant steps cost half as much as a bracket, and a fixed count keeps each result apart from the others.
-        for _ in range(_SECANT_STEPS):
-            before = before - step
-            now = before - np.log(resistance(np.exp(before)))
-            step, miss = now / np.fmax((miss - now) / step, 1), now
-    load: Array = np.exp(before - step)
-    if np.all(is_close := np.abs(step) < _LAST_STEP):
-        return load
-    return np.where(is_close, load, _crossing(resistance, resistance(unloaded), unloaded))
+        ratio = unloaded / yield_load
+        softening = opening * ratio * np.sqrt(ratio)
+        root = np.exp(lookup(_log_roots(), np.maximum(np.log(softening) + _REACH, 0) / _STEP))
+        return unloaded * _nearer(root, softening) ** 2
+
+
+def _nearer(root: Values, softening: Values) -> Values:
+    """A step of Newton's method for y = √(V/unloaded), which solves y² + softening·y⁵ = 1."""
+    square = root * root
+    term = softening * square * root
+    return root - (square * (1 + term) - 1) / (root * (2 + 5 * term))
+
+
+@cache
+def _log_roots() -> Array:
+    softenings = np.exp(np.arange(-_REACH, 2 * _REACH, _STEP))
+    roots: Values = (1 + softenings) ** -0.2
+    for _ in range(8):
+        roots = _nearer(roots, softenings)
+    return np.asarray(np.log(roots))
 
 
 def first_capacity(resistance: Callable[[Values], Values], low: Values, high: Values) -> Array:

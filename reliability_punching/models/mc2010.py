@@ -11,7 +11,7 @@ from .calculation import STEEL_MODULUS
 from .en1992_2004 import GAMMA_C, GAMMA_S
 from .en1992_2023 import control_perimeter
 from .footings import per_column_force, relief
-from .implicit import falling_capacity, first_capacity
+from .implicit import first_capacity, softening_capacity
 from .materials import flexural_strength
 from .model import Calculation, Model, Modes, OpeningRule, Option, least, partial_factor
 from .quantities import POSITIONS
@@ -82,7 +82,13 @@ def _modes(c: Calculation, ke: Mapping[str, Values] | None = None, e1: Values = 
     def k_psi(load: Values) -> Values:
         return np.minimum(1 / (1.5 + opening * rotation(load)), 0.6)
 
-    concrete = falling_capacity(lambda load: k_psi(load) * full, 0.6 * full)
+    def carried(force: Values) -> Values:
+        """The load V = kψ(V)·force."""
+        if level == "1":
+            return k_psi(0.0) * force
+        return np.minimum(softening_capacity(force / 1.5, opening * yield_rotation / 1.5, yield_load), 0.6 * force)
+
+    concrete = carried(full)
     if c.steps is not None:
         formula = f"{coefficient} (rs/d)(fyd/Es){'' if level == '1' else '(VRd,c/Vflex)^1.5'}"
         c.step("ψ", formula, rotation(concrete), "", "7.3.5.4", where | {"VRd,c": concrete})
@@ -107,11 +113,11 @@ def _modes(c: Calculation, ke: Mapping[str, Values] | None = None, e1: Values = 
             at = None if c.steps is None else {"kψ": k_psi(load), "σsw": steel_stress(load), "dv,out": depth}
             return c.step(symbol, formula, load, "kN", clause, at)
 
-        crushing = falling_capacity(lambda load: np.minimum(system * k_psi(load), 1) * full, full)
+        crushing = np.minimum(carried(system * full), full)
         within = first_capacity(
             lambda load: k_psi(load) * full + area * steel_stress(load), concrete, concrete + area * fywd
         )
-        outside = falling_capacity(lambda load: k_psi(load) * outer, 0.6 * outer)
+        outside = carried(outer)
         modes = {
             "crushing": record("VRd,max", "min(ksys kψ, 1)(√fck/γC) b0 d", crushing, "(7.3-69)"),
             "within": record("VRd,cs", "kψ (√fck/γC) b0 d + ΣAsw σsw", within, "(7.3-60)"),
@@ -198,7 +204,7 @@ def _crack_theory(c: Calculation) -> Modes:
     unloaded = 0.75 * c.length("b0", "perimeter at d/2", c.perimeter(d / 2), source) * d * np.sqrt(c["fc"])
     yield_rotation = 1.5 * rs / d * c["fy"] / STEEL_MODULUS
     opening = 15 * yield_rotation * d / (16 + c["dg"])
-    capacity = falling_capacity(lambda load: unloaded / (1 + opening * (load / yield_load) ** 1.5), unloaded)
+    capacity = softening_capacity(unloaded, opening, yield_load)
     c.warn(
         "flexure_first",
         "The slab yields in bending before it punches (V > Vflex): check flexure.",
