@@ -17,6 +17,7 @@ CASES = {
     "predictive": _SLAB.replace(method="predictive"),
     "actions": _LOADED,
     "mc2010": _SLAB.replace(model="mc2010", rs=RS, dg=DG, fyk=FYK),
+    "pooled": _LOADED.replace({"uncertainty.model": "pooled"}),
     "gamma": _SLAB.replace({"fc.distribution": "gamma"}),
     "correlated modes": _SLAB.replace(rho_w=0.004, outer=1000, mode_correlation=0.6),
     "cores": _EXISTING.replace(cores=[44.1, 47.5, 42.8, 49.3, 45.6]),
@@ -34,9 +35,9 @@ def random_slabs(count: int) -> pd.DataFrame:
     return pd.DataFrame({name: rng.uniform(*ends, count) for name, ends in ranges.items()})
 
 
-def rows_of(kind: str, count: int) -> pd.DataFrame:
+def rows_of(kind: str, count: int, seed: int = 0) -> pd.DataFrame:
     """Evidence belongs to one slab, so those kinds vary its loads."""
     if not CASES[kind].evidence:
         return random_slabs(count)
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     return pd.DataFrame({"Gk": rng.uniform(300, 420, count), "Qk": rng.uniform(120, 240, count)})

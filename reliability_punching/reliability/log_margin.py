@@ -63,6 +63,19 @@ class LogMargin(ByRow):
         return names if names and set(names) <= set(self.space.maps) else None
 
     @property
+    def ridge(self) -> str | None:
+        """The variable load; or else a variable whose law is not nearly linear in logarithms."""
+        (_, pattern), *_ = self.ways.values()
+        loading, state = self.state.loading, self.state
+        if state.corrosion or self.is_test or len(self.space.maps) < 2:
+            return None
+        if loading and pattern and pattern.weights:
+            loads = [*(pattern.leanings if loading.renewals else pattern.weights)]
+            return loads[0] if len(loads) == 1 and loads[0] in self.space.maps else None
+        bent = (name for name, item in state.basic.items() if item.kind not in ("normal", "lognormal", "constant"))
+        return next(bent, None)
+
+    @property
     def _is_dated(self) -> bool:
         """Then no one capacity serves all loads, and the demand is the whole: the least ln δ that would survive."""
         return self.state.changes_in_time and self.state.loading is not None
@@ -116,9 +129,11 @@ class LogMargin(ByRow):
         return scatter * normal_of_student(law.degrees, difference / (scatter * law.tail_scale))
 
     def of_mode(self, mode: str) -> "LogMargin":
+        if len(self.ways) == 1:
+            return self
         return replace(
             self,
-            state=self.state.of_way(mode) if len(self.ways) > 1 else self.state,
+            state=self.state.of_way(mode),
             ways={mode: self.ways[mode]},
             offsets={mode: self.offsets[mode]},
             sigmas={mode: self.sigmas[mode]},

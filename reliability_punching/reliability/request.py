@@ -28,6 +28,8 @@ class Request:
     engine: Engine = Engine.FASTEST
     least_cov: float = 0.0
     """Sampling may stop here, as it may in an audit or for a figure beside the main one."""
+    most_by_openturns: int | None = None
+    """Any further rows that the array path leaves get no numbers."""
     keeps_results: bool = False
     """Whether to keep all that OpenTURNS found for each row."""
     spares_calls: bool = False

@@ -10,7 +10,8 @@ from ..arrays import Array, for_each
 from ..engine.batch.form import design_points
 from ..engine.batch.margin import Points
 from ..engine.batch.problems import Batch
-from ..engine.batch.solve import solve_batch
+from ..engine.batch.sampling import Aim
+from ..engine.batch.solve import keep_freed_memory, solve_batch
 from ..engine.normal import Z_95
 from ..engine.results import FormResult, best_estimate
 from ..errors import InputError
@@ -27,6 +28,7 @@ _NO_DIRECTION = 1e-3
 
 def solve(subject: Subject, request: Request, wanted: Array | None = None) -> Estimates:
     """Rows that are not `wanted` get the closed form only. A bad row gets a status, and takes no other with it."""
+    keep_freed_memory()
     found = Estimates(subject.count, request)
     if (allowance := subject.allowance()) is not None:
         found.beta_allowance[:] = allowance
@@ -44,7 +46,7 @@ def solve(subject: Subject, request: Request, wanted: Array | None = None) -> Es
         pending &= why_not != ""
     found.why_full_engine[pending] = why_not[pending]
     if request.engine is not Engine.ARRAY:
-        for row in np.flatnonzero(pending).tolist():
+        for row in np.flatnonzero(pending)[: request.most_by_openturns].tolist():
             _by_openturns(subject, row, found)
     if "form" not in request.methods:
         found.beta_form[:] = np.nan
@@ -63,14 +65,15 @@ def _by_array_path(subject: Subject, rows: Array, found: Estimates) -> Array:
         batch = subject.batch(rows)
         points = design_points(batch, len(rows))
         elsewhere = subject.fails_elsewhere(batch, points, request.seed)
-        target_cov = max(subject.settings.target_cov, request.least_cov) if request.samples else None
-        solved = solve_batch(batch, points, ~elsewhere, target_cov, request.seed)
+        aim = Aim(max(subject.settings.target_cov, request.least_cov), request.seed, is_rough=request.least_cov > 0)
+        solved = solve_batch(batch, points, ~elsewhere, aim if request.samples else None)
     except (Obstacle, InputError) as error:
         return np.full(len(rows), str(error) if isinstance(error, Obstacle) else "an error in some row", dtype=object)
     sound = solved.sound
     found.beta_form[rows[sound]] = solved.beta_form[sound] / subject.scale
     found.distance[rows[sound]] = solved.beta_form[sound]
     enter_sampling(found, rows[sound], solved.pf[sound], solved.cov[sound], subject.scale)
+    found.test_pf[rows[sound]] = solved.test_pf[sound]
     _enter_design_points(found, rows, sound & (np.abs(solved.beta_form) > _NO_DIRECTION), batch, points)
     return np.where(elsewhere, "failure away from the design point", solved.left)
 
@@ -96,7 +99,8 @@ def _enter_design_points(
 def _by_openturns(subject: Subject, row: int, found: Estimates) -> None:
     request, scale = found.request, subject.scale
     found.engine[row] = BY_OPENTURNS
-    settings = replace(subject.settings, target_cov=max(subject.settings.target_cov, request.least_cov))
+    target_cov = max(subject.settings.target_cov, request.least_cov)
+    settings = replace(subject.settings, target_cov=target_cov)
     try:
         result, test_pf = subject.alone(row).solved(settings, request)
     except InputError as error:

@@ -25,7 +25,6 @@ _MAX_ITERATIONS = 60
 _PROBES = (0.5, 1.0)
 _WORTH_A_RESTART = 4e-3
 """In β², which is 5e-4 in a β of 4."""
-_CHORD, _PRECISIONS = 1.5, (0.3, 1.0)
 
 
 def _iterate(margin: Margin, start: Array) -> Points:
@@ -75,7 +74,7 @@ def _restart(margin: Margin, points: Points) -> tuple[Array, Array]:
 
 
 def _with_far_region(margin: Margin, points: Points, least_beta: Array) -> Points:
-    rows, far, is_covered, nearest = far_region(margin, points, least_beta)
+    rows, far, is_covered, nearest, along = far_region(margin, points, least_beta)
     if not len(rows):
         return points
     other, centres = _iterate(margin.take(rows), far), np.full(points.u.shape, np.nan)
@@ -87,7 +86,9 @@ def _with_far_region(margin: Margin, points: Points, least_beta: Array) -> Point
     # The iteration slides off a nearer point that lies on a kink or a jump.
     is_missed = nearest < points.beta[rows, 0] - NEARER
     points.beta[rows[~is_covered | is_missed | np.isnan(other.beta[:, 0])]] = np.nan
-    return replace(points, far=centres)
+    far_along = np.full(margin.count, -1)
+    far_along[rows] = along
+    return replace(points, far=centres, far_along=far_along)
 
 
 def _after_test(margin: Margin, test: Margin, alone: Points, of_test: Points) -> Points:
@@ -104,9 +105,8 @@ def _after_test(margin: Margin, test: Margin, alone: Points, of_test: Points) ->
         moving &= dot(move, move) > (_CONVERGED if iteration < 12 else _SLIGHT) ** 2
         if not moving.any():
             break
-    return Points(
-        np.where(moving | np.isnan(alone.beta), np.nan, np.maximum(beta, alone.beta)), u, alone.norm, alone.far, of_test
-    )
+    beta = np.where(moving | np.isnan(alone.beta), np.nan, np.maximum(beta, alone.beta))
+    return replace(alone, beta=beta, u=u, test=of_test)
 
 
 def _nearest_after_test(margin: Margin, test: Margin, alone: Points) -> Points:
@@ -122,15 +122,6 @@ def _nearest_after_test(margin: Margin, test: Margin, alone: Points) -> Points:
     far[:, rows[nearer]] = points.u[:, rows[nearer]]
     points.adopt(rows[nearer], other.take(nearer))
     return replace(points, far=far)
-
-
-def with_widths(batch: Batch, points: Points) -> Points:
-    """Laplace's approximation, from the margin's curvature along each variable."""
-    margin, steps = Margin(batch, len(points.beta)), np.full(len(points.u), _CHORD)
-    with np.errstate(all="ignore"):
-        bend = sum(margin.with_changes(points.u, side * steps, margin.names)[1] for side in (-1, 1)) / _CHORD**2
-        precision = 1 + (points.beta + 0.25) / points.norm * np.nan_to_num(bend)
-    return replace(points, widths=np.clip(precision, *_PRECISIONS) ** -0.5)
 
 
 def design_points(batch: Batch, count: int) -> dict[str, Points]:

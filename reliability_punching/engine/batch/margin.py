@@ -25,8 +25,8 @@ class Points:
     """A point in a second region of failure; NaN where there is none."""
     test: "Points | None" = None
     """Of a test that was survived. `beta` and `u` are then those of failing after it."""
-    widths: Array | None = None
-    """How far failure spreads along each variable, over what a plane would give."""
+    far_along: Array | None = None
+    """The variable along which each `far` point was found."""
 
     def take(self, rows: Array) -> "Points":
         return Points(
@@ -34,7 +34,7 @@ class Points:
             np.ascontiguousarray(self.u[:, rows]),
             self.norm[rows],
             None if self.far is None else self.far[:, rows],
-            widths=None if self.widths is None else self.widths[:, rows],
+            far_along=None if self.far_along is None else self.far_along[rows],
         )
 
     def adopt(self, rows: Array, other: "Points") -> None:
@@ -52,7 +52,8 @@ class Margin:
         self.sigma = np.broadcast_to(batch.scatters[self.mode], (count, 1))
 
     def take(self, rows: Array) -> "Margin":
-        return Margin(self.batch.take(rows), len(rows))
+        """`rows` are in order."""
+        return self if len(rows) == self.count else Margin(self.batch.take(rows), len(rows))
 
     def with_changes(self, u: Array, steps: Array, names: list[str]) -> tuple[Array, Array]:
         """h at `u`, and its change for a step along each of `names` in turn."""

@@ -38,6 +38,10 @@ class Batch(Protocol):
         """Two variables that may do harm only together: a low value of the first with a high one of the second."""
 
     @property
+    def ridge(self) -> str | None:
+        """A variable that bends the margin far more than the others do."""
+
+    @property
     def test(self) -> "Batch | None":
         """The same under a demand that each problem is known to have survived."""
 
@@ -63,6 +67,7 @@ class ProblemBatch:
     errors: Mapping[str, str] = field(default_factory=lambda: {"g": "g"}, init=False)
     is_demand_bent: bool = field(default=False, init=False)
     plane: None = field(default=None, init=False)
+    ridge: None = field(default=None, init=False)
     test: None = field(default=None, init=False)
 
     @classmethod

@@ -25,9 +25,9 @@ _PLANE_SPREAD = 5
 """Times the share that may go unseen. Failure spreads widely over a plane, and its samples are widened for that."""
 
 
-def far_region(margin: Margin, points: Points, least_beta: Array) -> tuple[Array, Array, Array, Array]:
-    """The rows in which failure also lies far from the design point, a point there, whether that covers it all, and
-    how near to the origin it comes.
+def far_region(margin: Margin, points: Points, least_beta: Array) -> tuple[Array, ...]:
+    """The rows in which failure also lies far from the design point, a point there, whether that covers it all, how
+    near to the origin it comes, and along which variable it lies.
 
     That happens where a variable has a heavy tail, or where the capacity first rises with it and then falls.
     """
@@ -36,7 +36,7 @@ def far_region(margin: Margin, points: Points, least_beta: Array) -> tuple[Array
         others(points, points.u[: len(margin.scanned)] ** 2),
     )
     far, (largest, left, runner_up) = points.u.copy(), np.zeros((3, margin.count))
-    nearest = np.full(margin.count, np.inf)
+    nearest, along = np.full(margin.count, np.inf), np.full(margin.count, -1)
     if margin.batch.plane:
         far, largest, left, nearest = _in_the_plane(margin, points, least_beta, reach)
 
@@ -70,11 +70,15 @@ def far_region(margin: Margin, points: Points, least_beta: Array) -> tuple[Array
         centre = points.u[:, rows] * np.clip(betas[peak, each] / rest[rows], 0, 1.5)
         centre[i] = values[peak, each]
         beyond = np.cumsum(unseen * (np.abs(values - centre[i]) > _SEEN_REACH), axis=0)[-1, :, 0]
+        # Points that follow a ridge reach all of it.
+        beyond *= margin.scanned[i] != margin.batch.ridge
         wins = running[-1] > largest[rows]
         runner_up[rows] = np.maximum(runner_up[rows], np.minimum(running[-1], largest[rows]))
+        along[rows[wins]] = i
         far[:, rows[wins]], largest[rows[wins]], left[rows[wins]] = centre[:, wins], running[-1, wins], beyond[wins]
     rows = np.flatnonzero((largest > 1) | (nearest < least_beta[:, 0] - NEARER))
-    return rows, np.ascontiguousarray(far[:, rows]), np.maximum(left, runner_up)[rows] <= _LEFT_UNSEEN, nearest[rows]
+    is_covered = np.maximum(left, runner_up) <= _LEFT_UNSEEN
+    return rows, np.ascontiguousarray(far[:, rows]), is_covered[rows], nearest[rows], along[rows]
 
 
 def _in_the_plane(margin: Margin, points: Points, least_beta: Array, reach: Array) -> tuple[Array, Array, Array, Array]:

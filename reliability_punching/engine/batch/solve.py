@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
+from itertools import pairwise
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from ...arrays import Array
 from . import sampling
 from .margin import Points
 from .problems import Batch
 
+_LARGE_BLOCK = 30 * 2**20
 _LARGEST_BETA = 30.0
-_LEAST_TEST_BETA, _TRIVIAL_TEST_BETA = 0.0, 4.0
+_TEST_BETAS, _COVS_OF_THE_TEST = (0.0, 1.3, 3.3), (0.01, 0.03)
+"""The less likely a test is to be failed, the less the error of that probability matters."""
 _WIDEST_GAP = 0.4
 """Between FORM and sampling. A wider one suggests a part of the failure domain that the design point misses."""
 
@@ -23,6 +26,8 @@ class BatchResult:
     beta_form: Array
     pf: Array
     cov: Array
+    test_pf: Array
+    """The probability of failing a test that was survived."""
     left: Array
     """Why the row needs the full engine; empty where it does not."""
 
@@ -31,41 +36,50 @@ class BatchResult:
         return np.asarray(self.left == "")
 
 
+@cache
+def keep_freed_memory() -> None:
+    """The C library hands freed arrays back to the system, which then clears them anew: a third of a sweep's time.
+
+    Once glibc has seen one large block freed, it keeps up to twice as much for itself. Elsewhere this does nothing.
+    """
+    np.empty(_LARGE_BLOCK, dtype=np.uint8)
+
+
 def least_beta(points: Mapping[str, Points]) -> Array:
     return np.asarray(reduce(np.minimum, (item.beta[:, 0] for item in points.values())))
 
 
-def solve_batch(
-    batch: Batch, points: Mapping[str, Points], wanted: Array, target_cov: float | None, seed: int
-) -> BatchResult:
-    """For the `wanted` rows, from their design points. Without `target_cov`, nothing is sampled."""
+def solve_batch(batch: Batch, points: Mapping[str, Points], wanted: Array, aim: sampling.Aim | None) -> BatchResult:
+    """For the `wanted` rows, from their design points. Without an `aim`, nothing is sampled."""
     beta = least_beta(points)
     pf, cov, left = np.full(len(beta), np.nan), np.full(len(beta), np.nan), np.full(len(beta), "", dtype=object)
+    test_pf = np.full(len(beta), np.nan)
     failures = {
         "not asked for": ~wanted,
         "no single design point": np.isnan(beta),
         "β is extreme": np.abs(beta) >= _LARGEST_BETA,
     }
-    if target_cov is not None:
+    if aim is not None:
         failures["β is negative"] = beta <= 0
         rows = np.flatnonzero(~np.any(list(failures.values()), axis=0))
-        pf[rows], cov[rows] = sampling.sample(batch, points, rows, target_cov, seed)
+        pf[rows], cov[rows] = sampling.sample(batch, points, rows, aim)
         if batch.test is not None:
-            _allow_for_the_test(batch.test, points, rows, pf, cov, seed)
+            test_pf[rows], error = _failing_the_test(batch.test, points, rows, aim.seed)
+            survival = 1 - test_pf[rows]
+            pf[rows], cov[rows] = pf[rows] / survival, np.hypot(cov[rows], error * test_pf[rows] / survival)
         failures["sampling missed its CoV"] = np.isnan(pf)
         failures["FORM and sampling differ"] = ~(np.abs(-ndtri(pf) - beta) < _WIDEST_GAP)
     for reason, applies in reversed(failures.items()):
         left[applies] = reason
-    return BatchResult(beta, pf, cov, left)
+    return BatchResult(beta, pf, cov, test_pf, left)
 
 
-def _allow_for_the_test(
-    test: Batch, points: Mapping[str, Points], rows: Array, pf: Array, cov: Array, seed: int
-) -> None:
-    """Divide by the probability of surviving it."""
+def _failing_the_test(test: Batch, points: Mapping[str, Points], rows: Array, seed: int) -> tuple[Array, Array]:
+    """Its probability and CoV. FORM will do where it is slight, and there is none where it is the likelier outcome."""
     of_test = {mode: item.test for mode, item in points.items() if item.test is not None}
     beta = least_beta(of_test)[rows]
-    pf[rows[~(beta > _LEAST_TEST_BETA)]] = np.nan
-    rows = rows[beta < _TRIVIAL_TEST_BETA]
-    broken, error = sampling.sample(test, of_test, rows, 0.01, seed)
-    pf[rows], cov[rows] = pf[rows] / (1 - broken), np.hypot(cov[rows], error * broken / (1 - broken))
+    broken, error = np.where(beta > 0, ndtr(-beta), np.nan), np.zeros(len(rows))
+    for (low, high), cov in zip(pairwise(_TEST_BETAS), _COVS_OF_THE_TEST, strict=True):
+        own = (beta > low) & (beta <= high)
+        broken[own], error[own] = sampling.sample(test, of_test, rows[own], sampling.Aim(cov, seed))
+    return broken, error
