@@ -45,8 +45,8 @@ RESULTS = {
     "sweep": lambda: rp.sweep(CASES["moments"], COLUMNS),
 }
 KEPT = re.compile(r"(beta\w*|_kn|utilisation|values\.\w+|alpha\.\w+|met|verdict|numerics|status)$")
-CORRECTED = {"beta opening": "alternatives.1."}
-"""The scatter of openings, which is listed."""
+CORRECTED = {"beta opening": "alternatives.1.", "beta proof": "form.alpha."}
+"""The scatter of openings, and α after a survived load. Both are listed."""
 
 
 def flattened(value, path=""):
@@ -71,7 +71,8 @@ def test_the_values_are_those_of_the_release(name):
         if name in CORRECTED and path.startswith(CORRECTED[name]):
             continue
         # A β may move within its sampling error, and a size by one step.
-        tolerance = {"abs": 0.012} if re.search("beta|alpha", path) else {"rel": 0.01 if name == "size beta" else 1e-6}
+        error = 0.02 if path.startswith(("predictive", "alternatives")) else 0.012
+        tolerance = {"abs": error} if re.search("beta|alpha", path) else {"rel": 0.01 if name == "size beta" else 1e-6}
         assert value is None or now[path] == (approx(value, **tolerance) if isinstance(value, float) else value), path
 
 

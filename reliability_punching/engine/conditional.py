@@ -9,7 +9,9 @@ import numpy as np
 from ..arrays import Array, Values
 from ..errors import HardlySurvived
 from ..interrupts import sheltered
+from .form import Point, distinct_points, form_result
 from .normal import Z_95, beta_of, fails_and_survives
+from .planes import joint_point
 from .problem import Problem, Settings, formula
 from .results import OK, Estimate, FormResult, Result, SamplingResult, best_estimate
 from .solve import run_all_methods, solve_form
@@ -20,6 +22,8 @@ Margins = Callable[..., tuple[Values, Values]]
 """g, and that of the test. Both take the variables by name, and should be of one scale."""
 _NEGLIGIBLE = 1e-3
 _HARDLY = 0.999
+_COV_OF_THE_TEST = 0.03
+"""Enough unless the test was likely to be failed, since only then does its error reach the result."""
 
 
 def _part(problem: Problem, margins: Margins, choose: Callable[[Values, Values], Values]) -> Problem:
@@ -60,15 +64,30 @@ def _linearised(own: Problem, test: Problem, joint: FormResult, of_test: FormRes
     )
 
 
+@sheltered
+def _after_the_test(problem: Problem, margins: Margins, before: FormResult) -> FormResult | None:
+    """From each design point without the test, the nearest one that survives it. None if any is not found."""
+    spaces = [StandardSpace(_part(problem, margins, choose)) for choose in (lambda own, _: own, lambda _, test: -test)]
+    found = [joint_point(spaces, np.array(point.standard)) for point in distinct_points(before)]
+    points = sorted((Point(item[0], "tangent planes") for item in found if item), key=lambda point: point.radius)
+    if not points or len(points) < len(found) or (before.beta or 0.0) <= 0:
+        return None
+    return form_result(spaces[0], points, 1.0, before.calls + sum(space.calls for space in spaces))
+
+
 def conditional_form(problem: Problem, margins: Margins, settings: Settings, seed: int) -> FormResult:
     own, test, joint = _parts(problem, margins)
-    return _linearised(own, test, solve_form(joint, settings, seed), solve_form(test, settings, seed))
+    after = _after_the_test(problem, margins, solve_form(problem, settings, seed)) or solve_form(joint, settings, seed)
+    return _linearised(own, test, after, solve_form(test, settings, seed))
 
 
 def solve_conditional(problem: Problem, margins: Margins, settings: Settings, seed: int) -> tuple[Result, float | None]:
     """The result, and the probability of failing the test. `problem` is the limit state without it."""
     own, test, joint = _parts(problem, margins)
-    before, tested = run_all_methods(problem, settings, seed), run_all_methods(test, settings, seed)
+    before = run_all_methods(problem, settings, seed)
+    tested = run_all_methods(test, replace(settings, target_cov=max(settings.target_cov, _COV_OF_THE_TEST)), seed)
+    if tested.pf and tested.pf * _COV_OF_THE_TEST > settings.target_cov / 3:
+        tested = run_all_methods(test, settings, seed)
     broken, estimate = _test_probability(tested), best_estimate(tested)
     if broken is not None and broken > _HARDLY:
         raise HardlySurvived(
@@ -77,7 +96,7 @@ def solve_conditional(problem: Problem, margins: Margins, settings: Settings, se
         )
     if broken is not None and before.pf is not None and broken < _NEGLIGIBLE * before.pf:
         return before, broken
-    after = run_all_methods(joint, settings, seed)
+    after = run_all_methods(joint, settings, seed, _after_the_test(problem, margins, before.form))
     if broken is None or after.beta is None:
         reason = (tested if broken is None else after).cross_check.reason
         nothing = SamplingResult(method=after.sampling.method, status="failed", reason=reason)

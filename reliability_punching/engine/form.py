@@ -18,7 +18,7 @@ _MAX_SORM_DIMENSION = 60
 _MAX_FRUITLESS_STARTS = 6
 _RELEVANT_SHARE = 1e-3
 _MAX_SHRINK_DIMENSION = 20
-_SAME_POINT = 0.05
+_SAME_POINT, _FOUND_AGAIN = 0.05, 0.2
 _SAME_REGION_COSINE = 0.95
 _FARTHEST = 37.0  # Φ(−37) is near the smallest float.
 
@@ -39,6 +39,12 @@ class _Search:
     def __init__(self, space: StandardSpace, rng: np.random.Generator, budget: int) -> None:
         self.space, self.rng, self.last_call = space, rng, space.calls + budget
         self.side = 1.0 if space.at_origin >= 0 else -1.0
+        self.points: list[Point] = []
+        """Those found so far."""
+
+    def known_near(self, u: Array) -> Point | None:
+        """A solver that has come so close to a known point would only find it again."""
+        return next((point for point in self.points if np.linalg.norm(u - point.u) < _FOUND_AGAIN), None)
 
     def affords(self, calls: int) -> bool:
         return self.space.calls + calls <= self.last_call
@@ -96,7 +102,9 @@ class _Search:
             solver.setStartingPoint(start)
             solver.setMaximumIterationNumber(60 if solver.getClassName() == "AbdoRackwitz" else 300)
             solver.setMaximumCallsNumber(300 + 20 * dimension)
-            solver.setStopCallback(lambda: not self.affords(4 * dimension + 40))
+            solver.setStopCallback(
+                lambda: not self.affords(4 * dimension + 40) or bool(self.known_near(self.space.latest))
+            )
             for criterion in ("Absolute", "Relative", "Residual", "Constraint"):
                 getattr(solver, f"setMaximum{criterion}Error")(1e-5)
             # The point is judged below by the limit state itself, whatever the solver thinks of it.
@@ -104,11 +112,13 @@ class _Search:
             analysis = ot.FORM(solver, event)
             try:
                 analysis.run()
+                u: Array | None = np.array(analysis.getResult().getStandardSpaceDesignPoint())
             except Exception:  # OpenTURNS raises many types
                 self.space.raise_users_error()
-                continue
-            u = np.array(analysis.getResult().getStandardSpaceDesignPoint())
-            if self.on_surface(u):
+                u = None
+            if known := self.known_near(self.space.latest):
+                yield known
+            elif u is not None and self.on_surface(u):
                 yield Point(u, solver.getClassName())
 
     def on_surface(self, u: Array) -> bool:
@@ -149,6 +159,8 @@ class _Search:
             point = next((point for point in self.solutions(start) if point.radius <= farthest), None)
             if point is None:
                 return self.shrink(start) if on_surface else None
+            if any(point is known for known in self.points):
+                return point
             nearer = self.nearer_point(point.u)
             if nearer is None:
                 smooth = point.solver == "AbdoRackwitz" and self.is_stationary(point.u)
@@ -172,7 +184,7 @@ def run_form(space: StandardSpace, rng: np.random.Generator, known: Array, budge
     first_call, search, origin = space.calls, _Search(space, rng, budget), np.zeros(space.dimension)
     if abs(space.at_origin) < 1e-9 and np.any(space.gradient(origin)):
         return form_result(space, [Point(origin, "none")], 1.0, space.calls - first_call)
-    points = [point] if (point := search.descend(origin, on_surface=False)) else []
+    points = search.points = [point] if (point := search.descend(origin, on_surface=False)) else []
     nearest_seen = np.inf
     # A round that finds several new points has probably missed others, so another follows.
     for _ in range(_MAX_ROUNDS):

@@ -76,8 +76,8 @@ def of_form_alone(form: FormResult, problem: Problem, settings: Settings, seed: 
 
 
 @sheltered
-def run_all_methods(problem: Problem, settings: Settings, seed: int = 0, of_system: FormResult | None = None) -> Result:
-    """A system brings its own FORM, which its components have given."""
+def run_all_methods(problem: Problem, settings: Settings, seed: int = 0, given: FormResult | None = None) -> Result:
+    """A limit state that joins several others may have its FORM `given`, from theirs."""
     seed = check_seed(seed)
     for_check, for_form, for_sampling = np.random.default_rng(seed).spawn(3)
     with seeded_openturns(seed):
@@ -86,7 +86,7 @@ def run_all_methods(problem: Problem, settings: Settings, seed: int = 0, of_syst
         first_budget = math.ceil(settings.max_check_calls / (2 if problem.stepped else 1))
         check = run_check(space, for_check, replace(settings, max_check_calls=first_budget))
         known = check.witnesses[:0] if check.region.holds_origin else for_form.permutation(check.witnesses)
-        form = of_system or run_form(space, for_form, known, settings.max_form_calls)
+        form = given or run_form(space, for_form, known, settings.max_form_calls)
         _refuse_undefined_design_point(space, form)
         check_calls, first_call = space.calls - form.calls, space.calls
         sampling, tally = run_sampling(check.region, form, check.witnesses, check.probability, for_sampling, settings)
@@ -112,7 +112,7 @@ def run_all_methods(problem: Problem, settings: Settings, seed: int = 0, of_syst
             # Without FORM, nothing else would confirm the sampling.
             radius, spare = max(beta_of(tally.probability), 0), settings.max_check_calls - check_calls
             check = run_widened_check(check.region, for_check, radius, spare) or check
-        sorm = _NO_SORM if of_system else run_sorm(space, form, settings.max_form_calls)
+        sorm = _NO_SORM if given else run_sorm(space, form, settings.max_form_calls)
     warnings = _undefined_warnings(space, check, tally)
     if sampling.status == OK and tally.cov > settings.target_cov:
         warnings.append(f"Sampling stopped at max_samples with a CoV of {tally.cov:.1%}, short of its target.")

@@ -11,15 +11,14 @@ from ..errors import InputError
 from ..interrupts import sheltered
 from .cut_sets import CutSets, SystemMargin, risk_shares
 from .form import Point, form_result
+from .planes import Planes, joint_point, nearest_beyond, tangents
 from .problem import Problem, Settings, formula
 from .results import Component, FormResult, Result, SystemResult
 from .solve import of_form_alone, run_all_methods, solve_form
 from .space import StandardSpace
 from .variables import Variable
 
-Planes = tuple[Array, Array]
-"""A cut set fails where offsets + normals·u < 0 for each of its components."""
-_STEPS, _SETTLED = 30, 1e-3
+_AT_THE_ORIGIN = 1e-3
 _RELEVANT = 18.0
 """In β². A cut set that lies so much further out than the nearest adds nothing."""
 _COV_OF_PLANES, _PLAIN_POINTS = 0.01, 20_000
@@ -74,36 +73,13 @@ def components_of(
     }
 
 
-def _nearest(planes: Planes) -> Array | None:
-    """The point nearest to the origin that lies beyond all the planes, by Lawson and Hanson's least distance."""
-    from scipy.optimize import nnls
-
-    offsets, normals = planes
-    matrix, wanted = np.vstack([-normals.T, offsets]), np.append(np.zeros(normals.shape[1]), 1.0)
-    residual = matrix @ nnls(matrix, wanted)[0] - wanted
-    return None if abs(residual[-1]) < 1e-6 else np.asarray(-residual[:-1] / residual[-1])
-
-
-def _tangents(spaces: Sequence[StandardSpace], points: Sequence[Array]) -> Planes:
-    slopes = np.array([space.gradient(u) for space, u in zip(spaces, points, strict=True)])
-    values = np.array([space(u[None])[0] for space, u in zip(spaces, points, strict=True)])
-    norms = np.maximum(np.linalg.norm(slopes, axis=1), 1e-12)
-    return (values - np.sum(slopes * points, axis=1)) / norms, slopes / norms[:, None]
-
-
 def _joint_planes(spaces: Sequence[StandardSpace], forms: Sequence[FormResult]) -> Planes:
     """At the nearest point where all fail; or each at its own design point, if the steps towards that do not settle."""
     origin = np.zeros(spaces[0].dimension)
     starts = [np.array(form.design_points[0].standard) if form.design_points else origin for form in forms]
-    first = _tangents(spaces, starts)
-    u = _nearest(first)
-    for _ in range(_STEPS):
-        if u is None or (moved := _nearest(planes := _tangents(spaces, [u] * len(spaces)))) is None:
-            break
-        if np.linalg.norm(moved - u) < _SETTLED:
-            return planes
-        u = moved
-    return first
+    first = tangents(spaces, starts)
+    found = None if (u := nearest_beyond(first)) is None else joint_point(spaces, u)
+    return found[1] if found else first
 
 
 @sheltered
@@ -116,18 +92,18 @@ def _form_of(problem: Problem, parts: Mapping[str, Problem], forms: Mapping[str,
     for cut in problem.limit_state.cut_sets:
         if any(forms[name].beta is None for name in cut):
             continue
-        if len(cut) == 1 and (forms[cut[0]].beta or 0.0) > _SETTLED:
+        if len(cut) == 1 and (forms[cut[0]].beta or 0.0) > _AT_THE_ORIGIN:
             points = forms[cut[0]].design_points
             each += [(np.array([item.distance]), -np.array([item.standard]) / item.distance) for item in points]
         else:
             each.append(_joint_planes([spaces[name] for name in cut], [forms[name] for name in cut]))
-    found = [(Point(u, "system"), planes) for planes in each if (u := _nearest(planes)) is not None]
+    found = [(Point(u, "system"), planes) for planes in each if (u := nearest_beyond(planes)) is not None]
     if not found:
         return FormResult(status="no_failure", reason="The tangent planes leave no failure.", is_of_system=True)
     found.sort(key=lambda item: item[0].radius)
     found = [item for item in found if item[0].radius ** 2 < found[0][0].radius ** 2 + _RELEVANT]
     form = FormResult(is_of_system=True)
-    if found[0][0].radius > _SETTLED:
+    if found[0][0].radius > _AT_THE_ORIGIN:
         form = replace(form_result(StandardSpace(problem), [point for point, _ in found], 1.0, 0), is_of_system=True)
     flat = run_all_methods(_flat_problem([planes for _, planes in found]), Settings(_COV_OF_PLANES), seed, form)
     if flat.sampling.beta is None:

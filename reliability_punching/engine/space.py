@@ -11,6 +11,8 @@ from ..functions import PROBES
 from ..interrupts import stop_if_interrupted
 from .problem import Problem
 
+_STEP = 1e-5
+
 
 class UndefinedError(InputError):
     """The limit state is not finite where that matters."""
@@ -26,9 +28,12 @@ class StandardSpace:
         self.nearest_undefined: Array | None = None
         self.error: BaseException | None = None
         """An error of the user's function, or an interruption: OpenTURNS would turn it into a failed solver."""
+        self.latest: Array = np.zeros(self.dimension)
+        """The point at which a solver has last asked."""
         self._scale = 1.0
         axes = np.eye(self.dimension)
         near = self.raw(first := np.vstack([np.zeros(self.dimension), axes, -axes]))
+        self._stencil, self._known = _STEP * first, dict[bytes, tuple[Array, Array]]()
         if not problem.is_formula:
             self.calls += PROBES
             near = near if problem.confirms(problem.physical(first), near) else problem.at(first)
@@ -57,10 +62,24 @@ class StandardSpace:
         margin = self.raw(u)
         return np.where(np.isfinite(margin), margin, -1.0)
 
-    def gradient(self, u: Array, step: float = 1e-5) -> Array:
-        steps = step * np.eye(self.dimension)
-        values = self(np.vstack([u + steps, u - steps]))
-        return np.asarray((values[: self.dimension] - values[self.dimension :]) / (2 * step))
+    def gradient(self, u: Array) -> Array:
+        if self.problem.is_formula:
+            return self.with_gradient(u)[1]
+        return self._slopes(self(u + self._stencil[1:]))
+
+    def _slopes(self, values: Array) -> Array:
+        return np.asarray((values[: self.dimension] - values[self.dimension :]) / (2 * _STEP))
+
+    def with_gradient(self, u: Array) -> tuple[Array, Array]:
+        """A solver asks for both at one point, and often again. For a formula, one call costs as much as one point."""
+        if (key := u.tobytes()) not in self._known:
+            values = self(u + self._stencil)
+            self._known[key] = values[:1], self._slopes(values[1:])
+        return self._known[key]
+
+    def _for_solver(self, u: Array) -> Array:
+        self.latest = u[0]
+        return self.with_gradient(u[0])[0] if len(u) == 1 and self.problem.is_formula else self(u)
 
     def values_at(self, u: Array) -> dict[str, float]:
         return {name: float(value[0]) for name, value in self.problem.physical(u[None]).items()}
@@ -80,7 +99,7 @@ class StandardSpace:
         function = ot.PythonFunction(
             self.dimension,
             1,
-            func_sample=lambda sample: factor * self(np.array(sample))[:, None],
+            func_sample=lambda sample: factor * self._for_solver(np.array(sample))[:, None],
             gradient=lambda point: (factor * self.gradient(np.array(point))[:, None]).tolist(),
         )
         margin = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(self.dimension)))
