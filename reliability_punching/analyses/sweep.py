@@ -37,7 +37,9 @@ from ..runs.texts import Texts
 from ..tables.reader import ReadOptions
 from .problem_studies import Study
 
+NO_SIDE_COLUMNS = "The best estimate was left out. It can be far lower than a code's own β."
 CHUNK_SIZE = 5000
+_WORTH_WORKERS, _MOST_USUAL_WORKERS = 150_000, 4
 _FULL_ENGINE_CHUNK_SIZE, _VARIANCE_CHUNK_SIZE = 50, 250
 
 
@@ -67,6 +69,7 @@ def sweep(
     *,
     sensitivity: str | Iterable[str] = (),
     groups: Players | None = None,
+    side_columns: bool = True,
     seed: int | None = None,
     chunk_size: int | None = None,
     scheduler: str | None = None,
@@ -79,10 +82,11 @@ def sweep(
 
     Returns the rows with their results beside them; `attrs` holds the audit, the assumptions, warnings on the
     table as a whole, and how each column was read. A bad row gets a `status` and a `reason`. With `checkpoint`, a
-    folder, an interrupted sweep resumes.
+    folder, an interrupted sweep resumes. `workers` is a number of processes.
 
     `sensitivity` adds columns for each variable: any of `alpha`, `shares`, `elasticities`, `partial_factors`, `sobol`
-    and `shapley`. In the last two, `groups` count as one variable each.
+    and `shapley`. In the last two, `groups` count as one variable each. `side_columns=False` leaves
+    `beta_best_estimate` and `beta_predictive` blank, which saves most of the time.
 
     For a problem the columns are its constants, its arguments with a default, or moments such as `r.mean`.
     """
@@ -100,6 +104,7 @@ def sweep(
         solved.attrs = {"audit": plain(checked) | {"summary": checked.summary}, "seed": study.request.seed}
         return solved
     cases, job = read_cases(case, [frame], reading), job_for(case, methods, seed, full_engine, sensitivity, groups)
+    job = replace(job, with_side_columns=side_columns)
     stored = None if checkpoint is None else checkpoint_for(job, cases, checkpoint)
     with nullcontext() if stored is None else claimed(stored.folder, stored.prefix, f"this sweep in {stored.folder}"):
         run = run_sweep(job, cases, workers, chunk_size, scheduler, stored, progress)
@@ -123,16 +128,17 @@ def _check_counts(workers: int, chunk_size: int | None) -> None:
 def run_sweep(
     job: Job,
     cases: Cases,
-    workers: int,
+    workers: int | None,
     chunk_size: int | None,
     scheduler: str | None,
     checkpoint: Checkpoint | None,
     progress: Callable[[int, int], None] | None,
 ) -> SweepRun:
-    _check_counts(workers, chunk_size)
     rows = cases.rows
     # Rows that need the full engine are slow, so they are saved and reported more often.
     slow = job.request.engine is Engine.OPENTURNS or _begins_with_an_obstacle(job, rows)
+    workers = _usual_workers(job, rows, slow) if workers is None else workers
+    _check_counts(workers, chunk_size)
     # One process stores what all workers return, so in a long run they return it less often.
     usual = CHUNK_SIZE * (2 if workers > 1 and rows.count > 20 * CHUNK_SIZE * workers else 1)
     size = chunk_size or min(_FULL_ENGINE_CHUNK_SIZE if slow else usual, math.ceil(rows.count / workers))
@@ -156,10 +162,21 @@ def run_sweep(
         "columns": plain([reading for table in cases.tables for reading in table.readings.values()]),
         "unused_columns": [header for table in cases.tables for header in table.unused_headers],
         "assumptions": list(assumptions),
-        "warnings": list(mixing_warnings(frame)),
+        "warnings": [*mixing_warnings(frame), *([] if job.with_side_columns else [NO_SIDE_COLUMNS])],
     }
     hidden = {name: values for name, values in columns.items() if name not in RESULT_COLUMNS}
     return SweepRun(frame, checked, int(columns[REUSED].sum()), assumptions, hidden)
+
+
+def _usual_workers(job: Job, rows: Rows, is_slow: bool) -> int:
+    """Processes take over a second to start, and a user's model may not survive the journey."""
+    models = (job.case.definition, job.case.real_definition, *rows.models.values())
+    rows_worth_it = _WORTH_WORKERS // (1000 if is_slow else 2 if job.case.actions else 1)
+    if rows.count < rows_worth_it or any(model.status == "user" for model in models):
+        return 1
+    from joblib import cpu_count
+
+    return min(int(cpu_count()), _MOST_USUAL_WORKERS)
 
 
 def variables_of(job: Job, rows: Rows) -> list[str]:

@@ -1,6 +1,7 @@
 """`punching sweep`."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,9 @@ from .output import BAD_INPUT, UNRELIABLE, print_json, progress_bar, say, tell, 
 )
 @GROUPS
 @file_option("--plot", help="Draw β against the first varied number: .svg, .png or .pdf.")
-@click.option("--workers", type=click.IntRange(min=1), default=1, metavar="N", help="Local processes. Default: 1.")
+@click.option(
+    "--workers", type=click.IntRange(min=1), metavar="N", help="Local processes. Default: 1, or up to 4 if long."
+)
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, in place of local processes.")
 @click.option(
     "--chunk-size",
@@ -35,6 +38,7 @@ from .output import BAD_INPUT, UNRELIABLE, print_json, progress_bar, say, tell, 
     help="Cases solved, and saved, at a time. Default: 5000, or more.",
 )
 @click.option("--full-engine", is_flag=True, help="Solve every row with OpenTURNS; far slower.")
+@click.option("--no-side-columns", is_flag=True, help="Leave out the best estimate and the predictive β; faster.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
 def sweep(
     case: Path,
@@ -47,10 +51,11 @@ def sweep(
     sensitivity: tuple[str, ...],
     groups: tuple[str, ...],
     plot: Path | None,
-    workers: int,
+    workers: int | None,
     scheduler: str | None,
     chunk_size: int | None,
     full_engine: bool,
+    no_side_columns: bool,
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -76,6 +81,7 @@ def sweep(
 
         check_plot(plot, axes, table is not None, inputs)
     job = job_for(base, methods, seed, full_engine, listed(sensitivity), groups_of(groups))
+    job = replace(job, with_side_columns=not no_side_columns)
     folder = output.with_name(f"{output.name}.parts")
     with claimed(folder, "run", str(output)):
         cases = many_cases(base, table, axes, reading_of(options), weighted=False)

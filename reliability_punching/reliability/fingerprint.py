@@ -40,6 +40,8 @@ def fingerprint_of(job: Job, rows: Rows) -> str:
     )
     if job.sensitivity.kinds:
         digest.update(json.dumps(plain(job.sensitivity)).encode())
+    if not job.with_side_columns:
+        digest.update(b"no side columns")
     for name, values in rows.changes.items():
         digest.update(
             name.encode() + ("\0".join(values).encode() if values.dtype == object else values.astype("<f8").tobytes())

@@ -41,6 +41,8 @@ class Job:
     case: Case
     request: Request
     with_side_results: bool = True
+    with_side_columns: bool = True
+    """Of those, whether to give the best estimate and the predictive β. The user may do without them."""
     with_alphas: bool = False
     by_best_estimate: bool = False
     """Whether the pooled model replaces each row's own model of the real slab."""
@@ -70,6 +72,7 @@ def job_for(
 def solve_rows(job: Job, rows: Rows, earlier: Columns | None = None) -> Columns:
     """`earlier` holds results of other code for these rows. Its sampling is reused where it still holds."""
     columns = GrowingColumns(rows.count, empty_columns(rows.count))
+    has_sides = job.with_side_results and job.with_side_columns
     for group in groups(job.case, rows, job.resolve):
         if group.resolved is None:
             columns["status"][group.positions], columns["reason"][group.positions] = INVALID, group.error
@@ -87,9 +90,9 @@ def solve_rows(job: Job, rows: Rows, earlier: Columns | None = None) -> Columns:
         hidden = {JUDGED_BETA: judged.beta} | {ALPHA + name: values for name, values in found.alpha.items()}
         best = hidden | {f"beta_{job.request.methods[-1]}": found.beta}
         if not is_best_estimate(group.resolved.case):
-            best = _best_estimate(job, rows.take(group.positions)) if job.with_side_results else {}
+            best = _best_estimate(job, rows.take(group.positions)) if has_sides else {}
         beta = np.where(found.ok, best.get(f"beta_{job.request.methods[-1]}", np.nan), np.nan)
-        own = columns_of(Solved(slabs, found, judged, job.with_side_results, beta)) | {REUSED: reused}
+        own = columns_of(Solved(slabs, found, judged, has_sides, beta)) | {REUSED: reused}
         if job.with_alphas:
             own |= hidden | {
                 OF_BEST_ESTIMATE + name: best[name] for name in best if name.startswith((ALPHA, JUDGED_BETA))
