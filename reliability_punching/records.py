@@ -4,6 +4,8 @@ import dataclasses
 import math
 import sys
 from collections.abc import Callable, Mapping
+from copy import copy
+from functools import partial
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from .version import __version__
@@ -48,6 +50,9 @@ class Later(Generic[Held]):
 class OnDemand(Generic[Held]):
     """A field of a result that may be given as `Later`, and is then computed when it is first read."""
 
+    def __init__(self, *default: Held) -> None:
+        self._default = default
+
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
@@ -55,6 +60,8 @@ class OnDemand(Generic[Held]):
         if record is None:
             if "__dataclass_fields__" in vars(owner):
                 return cast(Held, self)
+            if self._default:
+                return cast(Held, Later(partial(copy, *self._default)))
             raise AttributeError(self._name)  # This tells a dataclass in the making that the field has no default.
         if isinstance(value := vars(record)[self._name], Later):
             value = vars(record)[self._name] = value.compute()

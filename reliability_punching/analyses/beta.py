@@ -23,7 +23,7 @@ from ..reliability.evidence import Evidence, evidence_of
 from ..reliability.gap import Gap
 from ..reliability.predictive import Predictive
 from ..reliability.problems import solve_problem
-from ..reliability.request import METHODS, Request, checked_methods
+from ..reliability.request import METHODS, Engine, Request, checked_methods
 from ..reliability.solution import AnnexD, Solution, Target, changed_settings, on_common_scale
 from ..reliability.standing import Standing, standing_of
 from ..slab.uncertainty.mode import ModeUncertainty
@@ -130,6 +130,12 @@ def analyse(
     if isinstance(subject.limit_state, ExternalSolver) and request.samples:
         raise InputError("An external solver cannot be called 100,000 times. Give a budget, such as budget=100.")
     return solve_problem(subject, checked, request)
+
+
+def first_look(case: Case) -> CaseResult | None:
+    """By the array path alone, for the page to show at once. None where that path cannot vouch for a β."""
+    solution = Solution(case, None, {}, engine=Engine.ARRAY)
+    return None if solution.found.first_beta is None else case_result(solution)
 
 
 def _methods_to_run(methods: str | Iterable[str] | None) -> tuple[str, ...]:

@@ -121,7 +121,7 @@ class _ByBestEstimate:
     @cached_property
     def remedies(self) -> Remedies:
         try:
-            return remedies_of(Solution(as_pooled(self.case), self.seed, {}))
+            return remedies_of(Solution(as_pooled(self.case), self.seed, {}, engine=Engine.FASTEST))
         except (InputError, AnalysisError) as error:
             return Remedies(on_loads=(str(error),))
 
@@ -154,12 +154,9 @@ def _measurement(solution: Solution, name: str, count: int) -> Measurement:
             'The worth of a measurement is not found with uncertainty.regression. Use method = "predictive".'
         )
     slabs = Slabs(_OUTCOMES, replace(situation, settings=replace(situation.settings, target_cov=0.05)), state)
-    request, used = Request(("sampling",), solution.seed), np.ones(_OUTCOMES, dtype=bool)
-    found = solve(slabs, replace(request, engine=Engine.ARRAY))
-    if (is_left := found.why_full_engine != "").any():
-        # The outcomes are independent draws, so the first few are as fair a sample as any.
-        used = np.cumsum(is_left) <= _MOST_BY_OPENTURNS
-        found = solve(slabs, request, used)
+    found = solve(slabs, Request(("sampling",), solution.seed, most_by_openturns=_MOST_BY_OPENTURNS))
+    # The outcomes are independent draws, so the first few are as fair a sample as any.
+    used = np.cumsum(found.why_full_engine != "") <= _MOST_BY_OPENTURNS
     if np.mean(~found.ok[used]) > 0.05:
         raise AnalysisError(f"Too many outcomes of further {measured.what} have no trusted β.")
     low, median, high = np.nanquantile(found.beta[used], [0.1, 0.5, 0.9]).tolist()

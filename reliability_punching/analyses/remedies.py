@@ -12,15 +12,17 @@ from ..cases.case import Case
 from ..cases.situation import resolve
 from ..errors import AnalysisError, InputError
 from ..reliability.evidence import risk_of_proof
+from ..reliability.request import Engine
 from ..reliability.solution import Solution
 from ..slab.evidence import proof
-from .calibration import calibrate
 from .life import life_of
 from .resistance import resistance
 from .search import POINTS, Miss, Trial, confirmed
 from .sizing import least_value, with_free_qk
 
-_RISKY, _HORIZON = 0.01, 100
+_RISKY, _HORIZON, _FACTOR_STEP = 0.01, 100, 0.001
+_UNCONFIRMED = 0.01
+"""In β. Twice what the two engines differ by, for advice that OpenTURNS has not confirmed."""
 _LIKELY = 0.97
 """Of the mean resistance. A test beyond this is more likely to break the slab than not."""
 
@@ -79,6 +81,12 @@ def with_new_proof(case: Case, force: Values | None) -> Case:
     return case.replace(dict.fromkeys(proof.PIECE.all_keys) | {"proof_load": force})
 
 
+def _trial(case: Case, solution: Solution) -> Trial:
+    """It is confirmed by the engine that the `solution` has."""
+    engine = solution.request.engine
+    return Trial(case, solution.seed, False, 0.0 if engine is Engine.OPENTURNS else _UNCONFIRMED, engine)
+
+
 def with_other_qk(case: Case) -> Case:
     return with_free_qk(case.replace(V=None) if set(case.load) == {"V"} else case)
 
@@ -86,7 +94,7 @@ def with_other_qk(case: Case) -> Case:
 def _largest_load(solution: Solution, advice: list[str]) -> float | None:
     try:
         case = with_other_qk(solution.situation.case)
-        trial = Trial(case, solution.seed, by_check=False)
+        trial = _trial(case, solution)
         answer = confirmed(trial, partial(least_value, "Qk"), lambda hit: case.replace(hit.values))[0]
     except (InputError, AnalysisError) as error:
         advice.append(f"There is no largest Qk. {error}")
@@ -132,7 +140,7 @@ def _proof_load(solution: Solution, advice: list[str]) -> ProofLoad | None:
     forces = np.linspace(lightest, _heaviest_test(solution, case, lightest), POINTS)
     answer, tested = None, None
     if forces[-1] > lightest:
-        trial = Trial(case, solution.seed, by_check=False)
+        trial = _trial(case, solution)
         answer, tested = confirmed(
             trial, lambda own: own.least("proof_load", forces, 1.0), lambda hit: case.replace(hit.values)
         )
@@ -161,21 +169,26 @@ def _adjusted_factor(solution: Solution, advice: list[str]) -> dict[str, float] 
     ratio = float(actions.variable / (actions.permanent + actions.variable))
     try:
         designed = with_free_qk(case).replace(load_ratio=ratio)
-        found = calibrate(designed, f"options.{name}", method="sampling", seed=solution.seed)
+        # φ multiplies the resistance, and γ divides it. Punching is brittle, so neither goes beyond 1.
+        option = case.definition.options[name]
+        candidates = np.geomspace(1.0, max(option.low, _FACTOR_STEP) if name == "phi" else option.high, POINTS)
+        found = confirmed(
+            _trial(designed, solution),
+            lambda trial: trial.least(f"options.{name}", candidates, _FACTOR_STEP),
+            lambda hit: designed.replace(hit.values),
+        )[0]
     except (InputError, AnalysisError) as error:
         advice.append(f"There is no adjusted {name}. {error}")
         return None
-    if found.value is None:
+    if isinstance(found, Miss):
         return None
-    # φ multiplies the resistance, and γ divides it. Either is rounded to its safe side.
-    value = min(math.floor(1000 * found.value), 1000) if name == "phi" else max(math.ceil(1000 * found.value), 1000)
-    factor = {name: value / 1000}
+    factor = {name: found.values[f"options.{name}"]}
     if not solution.target.met and (resistance(case.replace(factor)).utilisation or 0.0) <= 1:
         advice.append(f"There is no adjusted {name}: the loads of [variables] do not follow their nominal values.")
         return None
-    limit = " Punching is brittle, so it goes no further than 1." if value == 1000 else ""
+    limit = " Punching is brittle, so it goes no further than 1." if factor[name] == 1 else ""
     advice.append(
         f"An ordinary check of the design's values at this load ratio may take {name} = {factor[name]:.3f} in place of "
-        f"{found.start[f'options.{name}']:g}.{limit}"
+        f"{solution.situation.design.options[name]:g}.{limit}"
     )
     return factor

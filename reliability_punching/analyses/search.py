@@ -52,6 +52,8 @@ class Trial:
     by_check: bool
     margin: float = 0.0
     """By how much β must exceed the target."""
+    engine: Engine = Engine.OPENTURNS
+    """Which confirms the answer. A second opinion is left to the array path, with a `margin` for its error."""
     following: Callable[[Array], dict[str, Array]] = field(default=lambda values: {})
     """The other keys that change with the one that is searched."""
 
@@ -66,13 +68,14 @@ class Trial:
             found = checked_rows(self.case, rows)
             return LARGEST_UTILISATION - found["utilisation"], found
         job = replace(job_for(self.case, ["sampling"], self.seed), with_side_results=False)
-        rows = fit_tests(self.case, rows)
+        rows, rough = fit_tests(self.case, rows), replace(job.request, engine=Engine.OPENTURNS, least_cov=_ROUGH_COV)
         found = solve_rows(replace(job, request=replace(job.request, engine=Engine.ARRAY)), rows)
-        if len(left := np.flatnonzero(found["why_full_engine"] != "")):
-            rough = replace(job, request=replace(job.request, least_cov=_ROUGH_COV))
-            for name, values in solve_rows(rough, rows.take(left)).items():
-                found[name][left] = values
-        return found[JUDGED_BETA] - found["target_beta"] - self.margin, found
+        reserves, is_left = found[JUDGED_BETA] - found["target_beta"] - self.margin, found["why_full_engine"] != ""
+        while (row := _worth_solving(reserves, is_left)) is not None:
+            for name, values in solve_rows(replace(job, request=rough), rows.take(np.array([row]))).items():
+                found[name][row] = values[0]
+            reserves[row], is_left[row] = found[JUDGED_BETA][row] - found["target_beta"][row] - self.margin, False
+        return reserves, found
 
     def _at(self, name: str, values: Array) -> tuple[Array, Columns]:
         return self.reserves({name: values} | self.following(values))
@@ -124,6 +127,14 @@ class Trial:
         )
 
 
+def _worth_solving(reserves: Array, is_left: Array) -> int | None:
+    """Of the rows that the array path has left, one between the first that passes and the last to fail before it."""
+    stop = int(np.argmax(reserves >= 0)) if (reserves >= 0).any() else len(reserves)
+    start = int(max(np.flatnonzero(reserves[:stop] < 0), default=0))
+    between = start + np.flatnonzero(is_left[start:stop])
+    return int(between[len(between) // 2]) if len(between) else None
+
+
 def _rounded(values: Array, step: float) -> Array:
     return np.array(list(dict.fromkeys(np.round(np.round(values / step) * step, 8).tolist())))
 
@@ -136,7 +147,7 @@ def confirmed(
         answer = search(trial)
         if isinstance(answer, Miss) or trial.by_check:
             return answer, None
-        solution = Solution(changed(answer), trial.seed, {})
+        solution = Solution(changed(answer), trial.seed, {}, engine=trial.engine)
         if solution.target.met:
             return answer, solution
         if solution.target.met is None:

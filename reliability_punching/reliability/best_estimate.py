@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ..models.model import Model
 from ..models.pooled import MEMBERS, with_one_member
 from ..models.quantities import QUANTITIES
 from ..notices import Remarks
+from ..records import Later, OnDemand
 from ..slab.uncertainty.borrowed import borrowed_for
 from ..slab.uncertainty.prediction import Prediction
 from .doubts import jackknife_half_width, left_out_changes
@@ -49,7 +51,7 @@ class SecondOpinion:
 class BestEstimate(SecondOpinion):
     beta_interval: tuple[float, float] | None = None
     """90 %, from a jackknife over the test series."""
-    members: Mapping[str, float | None] = field(default_factory=dict)
+    members: OnDemand[Mapping[str, float | None]] = OnDemand({})
     """β with each member's formula and its own predictive δ in the place of the pooled ones."""
     source: str | None = None
     tests: int | None = None
@@ -103,7 +105,7 @@ def best_estimate_of(own: Slabs, found: Estimates) -> BestEstimate:
     return BestEstimate(
         **vars(replace(opinion, reason=_why_not_on_own_tests(case))),
         beta_interval=_interval(slabs, found, opinion.beta),
-        members={member.id: _beta_of_member(slabs, prediction, member, request) for member in MEMBERS},
+        members=Later(partial(_betas_of_members, slabs, prediction, request)),
         source=prediction.source,
         tests=prediction.fits.n,
         similar_tests=int(prediction.similar_tests),
@@ -151,6 +153,10 @@ def _fits_of(member: Model, situation: Situation, prediction: Prediction) -> Fit
     shipped = shipped_fits(prediction.source, member.id, True)
     assert shipped is not None
     return shipped[0]
+
+
+def _betas_of_members(slabs: Slabs, prediction: Prediction, request: Request) -> Mapping[str, float | None]:
+    return {member.id: _beta_of_member(slabs, prediction, member, request) for member in MEMBERS}
 
 
 def _beta_of_member(slabs: Slabs, prediction: Prediction, member: Model, request: Request) -> float | None:

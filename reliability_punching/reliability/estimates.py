@@ -1,12 +1,17 @@
 """What the methods have found, with a row for each limit state. Every β is on the scale of the target."""
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..arrays import Array
-from ..engine.results import OK, Result
+from ..engine.normal import probability_of
+from ..engine.problem import Settings
+from ..engine.results import OK, FormResult, Result, SamplingResult
+from ..engine.solve import without_result
+from ..engine.verdict import compare
 from ..errors import InputError
 from ..notices import Notice
 from .request import Request
@@ -66,6 +71,29 @@ class Estimates:
 
     def by_method(self, method: str) -> Array:
         return {"annex_d": self.beta_annex_d, "form": self.beta_form, "sampling": self.beta_sampling}[method]
+
+    def as_result(self, settings: Settings, scale: float) -> Result:
+        """The array path's numbers for one limit state, as OpenTURNS would give them: with β = −Φ⁻¹(pf)."""
+        if not np.isfinite(self.beta_sampling[0]):
+            return without_result("failed", self.reason[0] or self.why_full_engine[0], settings, self.request.seed)
+        beta, half, distance = (
+            float(item[0]) for item in (self.beta_sampling * scale, self.half_interval * scale, self.distance)
+        )
+        sampling = SamplingResult(
+            method="importance sampling", beta=beta, pf=float(self.pf[0]), beta_interval=(beta - half, beta + half)
+        )
+        alpha, point = ({name: float(row[0]) for name, row in item.items()} for item in (self.alpha, self.design_point))
+        return replace(
+            without_result("not_run", "The array path has none.", settings, self.request.seed),
+            beta=beta,
+            pf=sampling.pf,
+            method=sampling.method,
+            form=FormResult(
+                beta=distance, pf=probability_of(distance), alpha=alpha or None, design_point=point or None
+            ),
+            sampling=sampling,
+            cross_check=compare({"form": distance}, sampling, settings.tolerance, lambda _: "it is curved", "", True),
+        )
 
     def withhold(self, rows: Array | int, status: str, reason: str) -> None:
         """A status in place of the numbers. Annex D does not depend on a method that was `unreliable`."""

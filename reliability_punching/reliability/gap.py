@@ -9,12 +9,12 @@ import openturns as ot
 
 from ..arrays import Array
 from ..engine.problem import Problem
-from ..engine.results import Result
 from ..experiments import annex_d
 from ..interrupts import sheltered
 from ..models.model import least
 from ..slab.limit_state import LimitState
 from .closed_form import ClosedForm
+from .estimates import Estimates
 
 CAUSES = {
     "mean_of_g": "g at the mean values is not the mean of g",
@@ -66,18 +66,18 @@ def explain_gap(
     state: LimitState,
     mode: str,
     form: ClosedForm,
-    result: Result,
+    found: Estimates,
     mode_beta_r: float,
     system_beta_r: float,
     after_survival: float | None,
 ) -> Gap | None:
     """`mode` governs Annex D. The two βR are sampled, for that mode and for all modes against Ed.
 
-    `state` and `result` are without any load that was survived, and `after_survival` is β with it.
+    `state` and `found` are without any load that was survived, and `after_survival` is β with it.
     """
     points = _even_points(state.problem())
     resistances = state.mean_form(points)[mode] + np.zeros(_POINTS)
-    if result.beta is None or not np.isfinite(resistances).all():
+    if not np.isfinite(resistances).all():
         return None
     mean, real_v_rt = float(resistances.mean()), float(resistances.std() / resistances.mean())
     margin = form.margin * mean / form.mean_resistance
@@ -89,14 +89,12 @@ def explain_gap(
     }
     if len(state.bias) > 1:
         stages["other_modes"] = system_beta_r / annex_d.ALPHA_R
-    stages["fixed_alpha_r"] = result.beta if state.actions else system_beta_r / annex_d.ALPHA_R
+    stages["fixed_alpha_r"] = float(found.beta[0]) if state.actions else system_beta_r / annex_d.ALPHA_R
     if after_survival is not None:
         stages["survived_load"] = after_survival
     alpha_r = None
-    if state.actions and result.form.alpha:
-        alpha_r = float(
-            np.linalg.norm([alpha for name, alpha in result.form.alpha.items() if name not in state.actions])
-        )
+    if state.actions and found.alpha:
+        alpha_r = float(np.linalg.norm([alpha[0] for name, alpha in found.alpha.items() if name not in state.actions]))
     return Gap(
         total=float(list(stages.values())[-1] - form.beta),
         parts=dict(zip(stages, np.diff([form.beta, *stages.values()]).tolist(), strict=True)),

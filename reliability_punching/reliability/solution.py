@@ -13,7 +13,7 @@ from ..cases.sections.analysis import target_name
 from ..cases.situation import Situation, resolve
 from ..engine.problem import Settings
 from ..engine.results import OK, CrossCheck, Estimate, Result, SamplingResult, best_estimate
-from ..engine.solve import check_seed, form_cause, without_result
+from ..engine.solve import check_seed, form_cause
 from ..engine.verdict import compare
 from ..errors import InputError, unknown
 from ..experiments import annex_d
@@ -86,60 +86,63 @@ def on_common_scale(estimate: AnyEstimate, situation: Situation) -> AnyEstimate:
 
 
 class Solution:
-    """OpenTURNS is its engine."""
+    """OpenTURNS is its engine, except for a first look or a second opinion."""
 
-    def __init__(self, case: Case, seed: int | None, settings: dict[str, Any], request: Request = ALL_METHODS) -> None:
+    def __init__(
+        self,
+        case: Case,
+        seed: int | None,
+        settings: dict[str, Any],
+        request: Request = ALL_METHODS,
+        engine: Engine = Engine.OPENTURNS,
+    ) -> None:
         """The `seed` replaces the request's, and is the case's own by default."""
         situation = resolve(case)
         self.situation = replace(situation, settings=changed_settings(situation.settings, settings))
         self.slabs, self.state = Slabs.of(self.situation), situation.limit_state
         self.seed = check_seed(case.analysis.get("seed", 0) if seed is None else seed)
-        self.request = replace(request, seed=self.seed, engine=Engine.OPENTURNS, keeps_results=True)
+        self.request = replace(request, seed=self.seed, engine=engine, keeps_results=True)
         self.found = solve(self.slabs, self.request)
         if self.found.errors:
             raise self.found.errors[0]
         if self.found.status[0] == FAILED:
             raise InputError(f"{NO_CLOSED_FORM} Check the mean values in [variables], and v_delta.")
-        self.judged, self.unscaled = judge(self.slabs, self.found), self.found.results[0]
+        self.judged, self.unscaled = judge(self.slabs, self.found), self.result_of(self.found)
         self.forms = take_rows(self.slabs.closed_forms, (0, 0))
         self.annexes = {mode: _annex_d_result(mode, form, situation) for mode, form in self.forms.items()}
         self.annex_d = min(self.annexes.values(), key=lambda annex: annex.beta)
         self._by_mode: dict[str, Estimates] = {}
 
-    def aside(self, state: LimitState, target_cov: float = 0.0) -> Estimates:
+    def aside(self, state: LimitState, target_cov: float = 0.0, engine: Engine = Engine.FASTEST) -> Estimates:
         """Another limit state, for a figure beside the main one."""
         methods = tuple(name for name in self.request.methods if name != "annex_d")
-        request = replace(self.request, methods=methods, least_cov=target_cov, allow_for_surrogate=None)
+        request = replace(self.request, methods=methods, engine=engine, least_cov=target_cov, allow_for_surrogate=None)
         return solve(replace(self.slabs, state=state), request)
 
     def result_of(self, found: Estimates) -> Result:
-        """All that OpenTURNS found, unscaled."""
-        return found.results.get(0) or without_result("failed", found.reason[0], self.situation.settings, self.seed)
+        """All that was found, unscaled."""
+        return found.results.get(0) or found.as_result(self.situation.settings, self.slabs.scale)
 
     def of_mode(self, mode: str) -> Result:
         if mode not in self._by_mode:
-            self._by_mode[mode] = self.aside(self.state.of_mode(mode))
+            self._by_mode[mode] = self.aside(self.state.of_mode(mode), engine=self.request.engine)
         return self.result_of(self._by_mode[mode])
 
     @cached_property
     def gap(self) -> Gap | None:
-        state, mode, result = self.state, self.annex_d.mode, self.unscaled
-        if not self.request.samples or result.beta is None:
+        state, mode, found = self.state.without_survival(), self.annex_d.mode, self.found
+        if not self.request.samples or found.first_beta is None:
             return None
-        if state.survived:
-            state = state.without_survival()
-            result = self.result_of(self.aside(state))
-        system = alone = self.result_of(self.aside(state.without_actions())) if state.actions else result
+        if self.state.survived:
+            found = self.aside(state)
+        system = alone = self.aside(state.without_actions()) if state.actions else found
         if len(self.forms) > 1:
-            alone = (
-                self.result_of(self.aside(state.without_actions().of_mode(mode)))
-                if state.actions
-                else self.of_mode(mode)
-            )
-        if system.beta is None or alone.beta is None:
+            alone = self.aside(state.without_actions().of_mode(mode))
+        if None in (found.first_beta, system.first_beta, alone.first_beta):
             return None
+        mode_beta_r, system_beta_r = (float(item.beta[0]) * self.slabs.scale for item in (alone, system))
         after_survival = self.unscaled.beta if self.state.survived else None
-        return explain_gap(state, mode, self.forms[mode], result, alone.beta, system.beta, after_survival)
+        return explain_gap(state, mode, self.forms[mode], found, mode_beta_r, system_beta_r, after_survival)
 
     @cached_property
     def result(self) -> Result:
@@ -209,7 +212,8 @@ class Solution:
         def cause(method: str) -> str:
             if method == "form":
                 return form_cause(self.unscaled.form)
-            return self.gap.main_cause if self.gap else "its approximations do not hold here"
+            gap = None if self.request.engine is Engine.ARRAY else self.gap
+            return gap.main_cause if gap else "its approximations do not hold here"
 
         betas = {name: float(self.found.by_method(name)[0]) for name in ("annex_d", "form")}
         known = {name: beta for name, beta in betas.items() if np.isfinite(beta)}
