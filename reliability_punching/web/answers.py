@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
-from ..analyses.beta import CaseResult, analyse
-from ..analyses.resistance import resistance
+from ..analyses.beta import CaseResult, analyse, first_look
+from ..analyses.resistance import CodeCheck, resistance
 from ..cases.as_pooled import as_pooled, is_best_estimate
 from ..cases.case import Case
 from ..cases.other_slabs import as_another_slab
@@ -41,7 +41,7 @@ def warm_up(plugins: Sequence[Path]) -> None:
     for plugin in plugins:
         load_plugin(plugin)
     fields = {"model": "en1992-2004", "design.fck": "30", "design.d": "200", "design.lc": "400", "design.rho": "0.01"}
-    for answer in (change, drawing):
+    for answer in (glance, change, drawing):
         answer({"fields": fields}, Start({}, {}))
 
 
@@ -57,14 +57,31 @@ def beta(body: Body, start: Start) -> dict[str, Any]:
     return analyse(requested_case(body, start)).to_dict()
 
 
+def _numbers(result: CaseResult, check: CodeCheck, standing: str) -> dict[str, Any]:
+    found = panels(
+        headline=beta_view.verdict_blocks(result)[:1],
+        confirmation=[Paragraph(standing)],
+        decision=[decision_table(result, check)],
+        warnings=section("Warnings", ranked_warnings(result, check.warnings)),
+    )
+    alphas = sorted((result.form.alpha or {}).items(), key=lambda item: -abs(item[1]))
+    found["panels"]["alphas"] = template("alphas.html").render(alphas=alphas, number=number, reason=result.form.reason)
+    outcome = result.standing.outcome
+    return found | {"outcome": outcome.value, "sound": outcome is Outcome.SOUND}
+
+
+def glance(body: Body, start: Start) -> dict[str, Any]:
+    """The array path's numbers, which `change` then confirms. Nothing where that path has none."""
+    result = first_look(case := _case(body, start))
+    return {} if result is None else _numbers(result, resistance(case), "A first look. OpenTURNS is checking it…")
+
+
 def change(body: Body, start: Start) -> dict[str, Any]:
     result, check = analyse(case := _case(body, start)), resistance(case)
-    headline, *verdict = beta_view.verdict_blocks(result)
-    found = panels(
-        headline=[headline],
-        decision=[decision_table(result, check)],
-        methods=[*beta_view.methods_blocks(result, verbose=False), *verdict],
-        warnings=section("Warnings", ranked_warnings(result, check.warnings)),
+    confirmed = result.cross_check.confirmed
+    found = _numbers(result, check, "Confirmed by OpenTURNS." if confirmed else "OpenTURNS does NOT confirm this.")
+    details = panels(
+        methods=[*beta_view.methods_blocks(result, verbose=False), *beta_view.verdict_blocks(result)[1:]],
         check=code_check_formulas(check),
         basis=[
             *beta_view.uncertainty_blocks(result),
@@ -76,10 +93,7 @@ def change(body: Body, start: Start) -> dict[str, Any]:
         ],
         assumptions=section("Assumptions", list(dict.fromkeys((*result.assumptions, *check.assumptions)))),
     )
-    alphas = sorted((result.form.alpha or {}).items(), key=lambda item: -abs(item[1]))
-    found["panels"]["alphas"] = template("alphas.html").render(alphas=alphas, number=number, reason=result.form.reason)
-    outcome = result.standing.outcome
-    return found | {"outcome": outcome.value, "sound": outcome is Outcome.SOUND}
+    return found | {"panels": found["panels"] | details["panels"]}
 
 
 def drawing(body: Body, start: Start) -> dict[str, Any]:

@@ -31,14 +31,8 @@ _FILES = {
     "/page.css": (_HERE / "page.css", "text/css"),
     "/blocks.css": (BLOCKS_CSS, "text/css"),
 }
-_QUICK = {
-    "beta": answers.beta,
-    "change": answers.change,
-    "drawing": answers.drawing,
-    "form": case_files.form,
-    "open": case_files.opened,
-    "save": case_files.saved,
-}
+_AT_ONCE = {"glance": answers.glance, "form": case_files.form, "open": case_files.opened, "save": case_files.saved}
+_QUICK = {"beta": answers.beta, "change": answers.change, "drawing": answers.drawing}
 _SLOW = {"curve": answers.curve, "codes": answers.codes, "report": answers.report, "table": uploads.table}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; connect-src 'self'; img-src data:; "
@@ -89,16 +83,17 @@ async def _body(request: Request, limit_mb: int) -> dict[str, Any]:
 
 def create_app(start: Start, port: int, plugins: Sequence[Path] = ()) -> Starlette:
     hosts = {f"{name}:{port}".removesuffix(":80") for name in ("127.0.0.1", "localhost")}
-    lanes: dict[bool, Lane] = {}
+    lanes: dict[str, Lane] = {}
 
     @asynccontextmanager
     async def with_lanes(app: Starlette) -> AsyncIterator[None]:
-        # Two, so that a building does not hold up the answer to a change.
-        lanes.update({True: Lane(QUICK_SECONDS, plugins), False: Lane(SLOW_SECONDS, plugins)})
+        # Three, so that OpenTURNS does not hold up a first look, nor a building OpenTURNS.
+        for names, seconds in ((_AT_ONCE, QUICK_SECONDS), (_QUICK, QUICK_SECONDS), (_SLOW, SLOW_SECONDS)):
+            lanes.update(dict.fromkeys(names, Lane(seconds, plugins)))
         try:
             yield
         finally:
-            for lane in lanes.values():
+            for lane in set(lanes.values()):
                 lane.close()
 
     async def guard(request: Request, call_next: RequestResponseEndpoint) -> Response:
@@ -119,7 +114,7 @@ def create_app(start: Start, port: int, plugins: Sequence[Path] = ()) -> Starlet
     async def api(name: str, work: Callable[..., Any], request: Request) -> Response:
         body = await _body(request, uploads.MAX_REQUEST_MB if name == "table" else MAX_CASE_MB)
         try:
-            return _json(await lanes[name in _QUICK].run(answered, work, body, start))
+            return _json(await lanes[name].run(answered, work, body, start))
         except Busy:
             raise HTTPException(429, f"{MOST_WAITING} requests are waiting already.") from None
 
@@ -128,7 +123,7 @@ def create_app(start: Start, port: int, plugins: Sequence[Path] = ()) -> Starlet
             *(Route(path, static) for path in _FILES),
             *(
                 Route(f"/api/{name}", partial(api, name, work), methods=["POST"])
-                for name, work in (_QUICK | _SLOW).items()
+                for name, work in (_AT_ONCE | _QUICK | _SLOW).items()
             ),
         ],
         middleware=[Middleware(BaseHTTPMiddleware, dispatch=guard)],

@@ -5,7 +5,7 @@ const valuesOf = (form) => Object.fromEntries(new FormData(form));
 const form = byId("case");
 const tableOptions = byId("table-options");
 const curveOptions = byId("curve-options");
-const PAUSE_MS = 60;
+const PAUSE_MS = 120;
 
 async function ask(name, body) {
   try {
@@ -28,21 +28,26 @@ class View {
     Object.assign(this, { name, panels: panels.map(byId), problem: problem && byId(problem), extra, answered });
   }
 
-  outdate() {
+  drop() {
     this.#version += 1;
     this.#isWanted = false;
+  }
+
+  outdate() {
+    this.drop();
     this.#mark("stale");
   }
 
   #mark(state) {
     for (const panel of this.panels) {
+      if (state === "busy" && panel.dataset.state === "first") continue;
       panel.dataset.state = state;
       panel.setAttribute("aria-busy", state === "busy");
     }
   }
 
   async refresh() {
-    this.outdate();
+    this.drop();
     this.#mark("busy");
     this.#isWanted = true;
     if (this.#isAsking) return;
@@ -63,7 +68,8 @@ class View {
     // The server has escaped all users' text in these.
     for (const [id, html] of Object.entries(answer.panels ?? {})) byId(id).innerHTML = html;
     if (this.problem) this.problem.textContent = answer.error ?? "";
-    this.#mark(answer.error ? "stale" : "current");
+    if (this.name !== "glance") this.#mark(answer.error ? "stale" : "current");
+    else if (answer.panels) this.#mark("first");
     this.answered(answer);
   }
 }
@@ -107,8 +113,13 @@ const outcome = new View("table", ["outcome"], "outcome-problem", () => tableReq
   byId("building-report").hidden = !answer.text;
   byId("building-report").onclick = () => download("building.html", answer.text);
 });
-const panels = ["headline", "decision", "alphas", "methods", "warnings", "assumptions", "check", "basis"];
-const slab = new View("change", panels, "problem", undefined, (answer) => {
+const numbers = ["headline", "confirmation", "decision", "alphas", "warnings"];
+// A half-typed value is no error yet, so this view shows none. The next one does, after a pause.
+const glance = new View("glance", numbers, undefined, undefined, (answer) => {
+  if (answer.panels) byId("banner").className = answer.outcome;
+});
+const slab = new View("change", [...numbers, "methods", "assumptions", "check", "basis"], "problem", undefined, (answer) => {
+  glance.drop();
   showProblems(answer.fields);
   byId("banner").className = answer.outcome ?? "";
   if (answer.error) return;
@@ -132,12 +143,13 @@ function readTable() {
 let timer;
 function outdateAll() {
   clearTimeout(timer);
-  for (const view of [slab, drawing, curve, codes]) view.outdate();
+  for (const view of [glance, slab, drawing, curve, codes]) view.outdate();
   withdrawTable();
 }
 
 function changed() {
   outdateAll();
+  glance.refresh();
   timer = setTimeout(() => slab.refresh(), PAUSE_MS);
 }
 
