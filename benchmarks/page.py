@@ -11,6 +11,7 @@ import numpy as np
 from .commands import PUNCHING
 
 _PLAIN = {"model": "en1992-2004", "design.fck": "30", "design.lc": "400", "design.rho": "0.01"}
+_IN_TURN = ("glance", "change", "drawing")
 
 
 def _milliseconds(server: HTTPConnection, name: str, fields: dict[str, str]) -> float:
@@ -26,14 +27,15 @@ def measure(changes: int) -> None:
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
     try:
         server = HTTPConnection(process.stdout.readline().split("/")[2] if process.stdout else "")
-        # The first answers wait for the two workers to start.
+        # The first answers wait for the workers to start.
         _milliseconds(server, "change", _PLAIN | {"design.d": "200"})
-        _milliseconds(server, "curve", _PLAIN | {"design.d": "200"})
-        print("| Slab | The check, β and α: median, ms | Slowest | With the drawing: median | Slowest |")
-        print("|---|--:|--:|--:|--:|")
+        for name in ("glance", "curve"):
+            _milliseconds(server, name, _PLAIN | {"design.d": "200"})
+        print("| Slab | The check, β and α: median, ms | Slowest | Confirmed: median | Slowest | Drawn | Slowest |")
+        print("|---|--:|--:|--:|--:|--:|--:|")
         for label, fields in (("plain", _PLAIN), ("with actions", _PLAIN | {"actions.load_ratio": "0.4"})):
             times = [
-                [_milliseconds(server, name, fields | {"design.d": f"{d:.0f}"}) for name in ("change", "drawing")]
+                [_milliseconds(server, name, fields | {"design.d": f"{d:.0f}"}) for name in _IN_TURN]
                 for d in np.linspace(150, 350, changes)
             ]
             figures = (f"{pick(part):.0f}" for part in np.cumsum(times, axis=1).T for pick in (np.median, np.max))

@@ -31,7 +31,7 @@ def seconds(run: Callable[[], object], repeats: int = 3) -> float:
     return statistics.median(times)
 
 
-def _scripts(kind: str, slabs: pd.DataFrame, solver: Any, sample: bool) -> list[Callable[[], tuple[float, float]]]:
+def scripts_of(kind: str, slabs: pd.DataFrame, solver: Any, sample: bool) -> list[Callable[[], tuple[float, float]]]:
     """Other kinds take the function of `rp.to_openturns`, built untimed. It has no proof load, so that is left out."""
     rows, case = [{str(k): v for k, v in row.items()} for row in slabs.to_dict("records")], CASES[kind]
     if kind in WRITTEN_OUT:
@@ -41,7 +41,7 @@ def _scripts(kind: str, slabs: pd.DataFrame, solver: Any, sample: bool) -> list[
     return [partial(solved, *rp.to_openturns(item), 1.0 if case.actions else 0.8, sample) for item in cases]
 
 
-def _loop(scripts: list[Callable[[], tuple[float, float]]], sample: bool) -> tuple[float, np.ndarray]:
+def loop(scripts: list[Callable[[], tuple[float, float]]], sample: bool) -> tuple[float, np.ndarray]:
     """The median seconds of a case, which a few slow ones do not raise, and each β."""
     betas, times = [], []
     for script in scripts:
@@ -74,31 +74,33 @@ def _counted_sweep(case: rp.Case, slabs: pd.DataFrame) -> float:
         return found
 
     with patch.object(LimitState, "mean_form_and_scatter", counting):
-        rp.sweep(case, slabs)
+        rp.sweep(case, slabs, side_columns=False)
     return float(sum(sizes) / len(slabs))
 
 
 def compare(count: int, looped: int, kinds: tuple[str, ...] = tuple(CASES)) -> None:
     print(
-        "| Case | Ours, µs | Bare formula, µs | OpenTURNS loop, ms | Ratio | "
+        "| Case | Three methods, µs | Bare formula, µs | OpenTURNS loop, ms | Ratio | With side columns, µs | "
         f"Pystra {version('pystra')}, ms | Largest gap in β | Largest CoV | To the full engine |"
     )
-    print("|---|--:|--:|--:|--:|--:|--:|--:|--:|")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
     for kind in kinds:
         slabs = rows_of(kind, count)
-        case, scripts = CASES[kind], _scripts(kind, slabs[:looped], with_openturns, True)
+        case, scripts = CASES[kind], scripts_of(kind, slabs[:looped], with_openturns, True)
         bare = _counted_sweep(case, slabs[:500]) * _bare_formula(case)
         # The loop runs before and after, so that a change in the machine's load touches both alike.
-        (before, first), start = _loop(scripts[: looped // 2], True), time.perf_counter()
-        table = rp.sweep(case, slabs)
-        ours, (after, _) = (time.perf_counter() - start) / count, _loop(scripts[looped // 2 :], True)
+        (before, first), start = loop(scripts[: looped // 2], True), time.perf_counter()
+        table = rp.sweep(case, slabs, workers=1, side_columns=False)
+        ours, (after, _) = (time.perf_counter() - start) / count, loop(scripts[looped // 2 :], True)
+        with_sides = seconds(partial(rp.sweep, case, slabs, workers=1), 1) / count
         gap = np.nanmax(np.abs(first - table["beta_sampling"].to_numpy()[: len(first)]))
         pystra = ""
         if kind in ("plain", "actions", "mc2010"):
-            pystra = f"{1e3 * _loop(_scripts(kind, slabs[: max(looped // 8, 1)], with_pystra, True), True)[0]:.0f}"
+            pystra = f"{1e3 * loop(scripts_of(kind, slabs[: max(looped // 8, 1)], with_pystra, True), True)[0]:.0f}"
         print(
             f"| {kind} | {1e6 * ours:.0f} | {1e6 * bare:.0f} | {500 * (before + after):.0f} | "
-            f"{(before + after) / 2 / ours:,.0f} | {pystra} | {'' if kind == 'proof load' else f'{gap:.3f}'} | "
+            f"{(before + after) / 2 / ours:,.0f} | {1e6 * with_sides:.0f} | {pystra} | "
+            f"{'' if kind == 'proof load' else f'{gap:.3f}'} | "
             f"{table['cov'].max():.2%} | {np.mean(table['engine'] == 'full'):.2%} |",
             flush=True,
         )
