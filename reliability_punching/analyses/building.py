@@ -80,6 +80,8 @@ class Building(Record):
     has_alarm: bool = field(metadata=NOT_IN_JSON)
     frame: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False, compare=False)
     tables: tuple[Table, ...] = field(metadata=NOT_IN_JSON, repr=False, compare=False)
+    read: BuildingTable = field(metadata=NOT_IN_JSON, repr=False, compare=False)
+    """The case, and each column's changes to it."""
 
 
 def second_opinion(result: Building) -> Opinion | None:
@@ -183,6 +185,7 @@ def building(
         has_alarm=bool(read.doubts or np.any(hidden[HAS_ALARM] == 1)),
         frame=table,
         tables=read.placed.tables,
+        read=read,
     )
 
 

@@ -1,6 +1,7 @@
 """Each column of a building on its own: its β in the worst direction of its loads, and its worst code check."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +9,14 @@ import pandas as pd
 
 from ..arrays import Array
 from ..buildings.reading import BuildingTable
+from ..cases.case import Case
 from ..cases.many import Cases
-from ..cases.rows import Rows, fit_tests
+from ..cases.rows import Rows, fit_tests, single_case
 from ..errors import InputError
 from ..reliability.columns import JUDGED_BETA, RESULT_COLUMNS, empty_columns
 from ..reliability.rows import OF_BEST_ESTIMATE, Job, checked_rows
 from ..runs.checkpoint import Columns
+from .resistance import CodeCheck, resistance
 from .sweep import run_sweep
 
 _OF_THE_CHECK = ["design_resistance_kn", "utilisation", "governing_mode"]
@@ -98,7 +101,7 @@ def _in_worst_direction(found: SolvedColumns, directions: Sequence[str]) -> Solv
 
 
 def _with_combinations(table: pd.DataFrame, read: BuildingTable) -> pd.DataFrame:
-    bare = read.case.replace(actions={}, loads={}, evidence={}, analysis={})
+    bare = _without_loads(read.case)
     for name, combination in read.factored.items():
         found = checked_rows(bare, combination)
         worse = found["utilisation"] > table["utilisation"].fillna(0).to_numpy()
@@ -110,3 +113,18 @@ def _with_combinations(table: pd.DataFrame, read: BuildingTable) -> pd.DataFrame
             table.loc[is_bad, "reason"] = found["reason"][is_bad]
             table["status"] = np.where(table["reason"] == "", "ok", "invalid")
     return table
+
+
+def worst_check(read: BuildingTable, position: int) -> tuple[str, Case, CodeCheck] | None:
+    """Of one column: the direction or the combination that governs its check, its case there, and the check."""
+    found = []
+    for case, named in ((read.case, read.directions), (_without_loads(read.case), read.factored)):
+        for name, rows in named.items():
+            with suppress(InputError):
+                own = single_case(case, replace(rows, are_real=True), position)[0]
+                found += [] if position in rows.problems else [(name, own, resistance(own))]
+    return max(found, key=lambda item: item[2].utilisation or 0.0, default=None)
+
+
+def _without_loads(case: Case) -> Case:
+    return case.replace(actions={}, loads={}, evidence={}, analysis={})

@@ -1,7 +1,7 @@
 """The code check of one connection, step by step."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..cases.situation import design_inputs
 from ..models.calculation import Step
 from ..models.model import REINFORCED_MODES, governing, least
 from ..notices import Remarks, texts_of
-from ..records import Record
+from ..records import NOT_IN_JSON, Record
 from ..slab.real import mean_inputs, resolve_variables
 from ..slab.real_connection import real_connection
 
@@ -44,6 +44,7 @@ class CodeCheck(Record):
     inputs: Mapping[str, Any]
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    design: Design = field(metadata=NOT_IN_JSON, repr=False, compare=False)
 
 
 def resistance(case: Case) -> CodeCheck:
@@ -81,6 +82,7 @@ def resistance(case: Case) -> CodeCheck:
             *([model.note] if model.note and not model.status_warning else []),
         ),
         warnings=texts_of(remarks.notices),
+        design=design,
     )
 
 

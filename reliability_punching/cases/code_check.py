@@ -85,6 +85,12 @@ class Design:
             return [(self.design_effect, 0.0, 0.0)]
         return self.load_factors.combinations(self.loads)
 
+    def capacity_under(self, forces: Forces) -> Values:
+        """With the moments of another combination of the loads."""
+        if self.loads is None or not self.loads.has_moments:
+            return self.capacity
+        return _capacity_under(forces, self.drawn.model, self.checks, self.resistances)
+
     @property
     def governing_check(self) -> Calculation:
         """For one case."""
@@ -184,14 +190,18 @@ def _loads(case: Case, drawn: Connection, remarks: Remarks) -> Characteristic | 
     return loads
 
 
+def _capacity_under(forces: Forces, model: Model, checks: list[Calculation], resistances: Modes) -> Values:
+    factors = factors_under(forces, model, checks, resistances)
+    return least({mode: resistance / factors[mode] for mode, resistance in resistances.items()})
+
+
 def _governing_combination(
     combinations: list[Forces], model: Model, checks: list[Calculation], resistances: Modes
 ) -> dict[str, Values]:
     worst = combinations[0]
     most: Values = 0.0
     for forces in combinations:
-        factors = factors_under(forces, model, checks, resistances)
-        use = forces[0] / least({mode: resistance / factors[mode] for mode, resistance in resistances.items()})
+        use = forces[0] / _capacity_under(forces, model, checks, resistances)
         force, moment_x, moment_y = (np.where(use > most, new, old)[()] for new, old in zip(forces, worst, strict=True))
         worst, most = (force, moment_x, moment_y), np.maximum(most, use)
     return dict(zip(("V", "Mx", "My"), worst, strict=True))

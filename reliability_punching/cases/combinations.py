@@ -24,17 +24,23 @@ class LoadFactors:
     """`psi0` and `gamma` of each variable load."""
 
     def combinations(self, loads: Characteristic) -> list[Forces]:
-        """With moments a load can relieve the slab, so each may also be absent."""
+        return [self._combined(loads, *factors) for factors in self.factors(loads)]
+
+    def factors(self, loads: Characteristic) -> list[tuple[Values, Mapping[str, Values]]]:
+        """Of each combination: that on the permanent load, and those on the variable ones, without kF.
+
+        With moments a load can relieve the slab, so each may also be absent.
+        """
         general = self.general
         rule, gamma_g = SAME_COMBINATIONS.get(general["combination"], general["combination"]), general["gamma_g"]
         reduced = general["xi"] * gamma_g if rule in ("6.10ab", "8.14") else gamma_g
-        found = [self._combined(loads, general.get("gamma_g_alone", gamma_g), {})]
+        found: list[tuple[Values, Mapping[str, Values]]] = [(general.get("gamma_g_alone", gamma_g), {})]
         for count in range(1 if loads.has_moments else len(loads.loads), len(loads.loads) + 1):
             for present in combinations(self.of_loads.items(), count):
                 accompanying = {name: own["gamma"] * own["psi0"] for name, own in present}
                 if rule == "6.10ab":
-                    found.append(self._combined(loads, gamma_g, accompanying))
-                found += [self._combined(loads, reduced, accompanying | {name: own["gamma"]}) for name, own in present]
+                    found.append((gamma_g, accompanying))
+                found += [(reduced, accompanying | {name: own["gamma"]}) for name, own in present]
         return found
 
     def _combined(self, loads: Characteristic, on_permanent: Values, on_loads: Mapping[str, Values]) -> Forces:

@@ -77,7 +77,7 @@ def groups(case: Case, rows: Rows, resolver: Callable[[Case, Remarks], Resolved]
 
     def alone(position: int) -> Group[Resolved]:
         try:
-            return Group(np.array([position]), resolver(*_single_case(case, rows, position)))
+            return Group(np.array([position]), resolver(*single_case(case, rows, position)))
         except InputError as error:
             return Group(np.array([position]), None, str(error))
 
@@ -115,10 +115,10 @@ def _is_blank(name: str, values: Array) -> Array:
 
 
 def single_situation(case: Case, rows: Rows, position: int) -> Situation:
-    return resolve(*_single_case(case, rows, position))
+    return resolve(*single_case(case, rows, position))
 
 
-def _single_case(case: Case, rows: Rows, position: int) -> tuple[Case, Remarks]:
+def single_case(case: Case, rows: Rows, position: int) -> tuple[Case, Remarks]:
     return _case_of(case, rows, np.array([position]), list(rows.changes))
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure as Canvas
 
 from ..analyses.beta import CaseResult, analyse, first_look
 from ..analyses.resistance import CodeCheck, resistance
 from ..cases.as_pooled import as_pooled, is_best_estimate
 from ..cases.case import Case
 from ..cases.other_slabs import as_another_slab
+from ..cases.paths import rule_of, text_of
 from ..cases.situation import resolve
 from ..errors import AnalysisError, InputError
 from ..models.custom import load_plugin
@@ -24,12 +24,13 @@ from ..reporting.document import Block, Figure, Paragraph, TableBlock, as_html, 
 from ..reporting.figures import plots
 from ..reporting.figures.style import PINK, inline_svg, legend_beside, new_axes
 from ..reporting.html.calculation_view import code_check_formulas
-from ..reporting.html.report import report_page
+from ..reporting.html.report import drawing_of, report_page
+from ..reporting.key_words import unit_for, words_for
 from ..reporting.text import beta_view
 from ..reporting.text.evidence_view import evidence_blocks
 from ..reporting.text.summary_view import decision_table, ranked_warnings
 from ..slab.loads.actions import gives_forces
-from .fields import model_of, rule_of, text_of
+from .fields import model_of
 from .form import template
 from .requests import Body, Start, form_case, part, requested_case
 
@@ -49,7 +50,7 @@ def panels(**blocks: Sequence[Block]) -> dict[str, Any]:
     return {"panels": {name: as_html(content, "h3") for name, content in blocks.items()}}
 
 
-def _case(body: Body, start: Start) -> Case:
+def case_in(body: Body, start: Start) -> Case:
     return form_case(part(body, "fields", dict), start)
 
 
@@ -72,12 +73,12 @@ def _numbers(result: CaseResult, check: CodeCheck, standing: str) -> dict[str, A
 
 def glance(body: Body, start: Start) -> dict[str, Any]:
     """The array path's numbers, which `change` then confirms. Nothing where that path has none."""
-    result = first_look(case := _case(body, start))
+    result = first_look(case := case_in(body, start))
     return {} if result is None else _numbers(result, resistance(case), "A first look. OpenTURNS is checking it…")
 
 
 def change(body: Body, start: Start) -> dict[str, Any]:
-    result, check = analyse(case := _case(body, start)), resistance(case)
+    result, check = analyse(case := case_in(body, start)), resistance(case)
     confirmed = result.cross_check.confirmed
     found = _numbers(result, check, "Confirmed by OpenTURNS." if confirmed else "OpenTURNS does NOT confirm this.")
     details = panels(
@@ -97,22 +98,19 @@ def change(body: Body, start: Start) -> dict[str, Any]:
 
 
 def drawing(body: Body, start: Start) -> dict[str, Any]:
-    # Placed by hand, since a layout engine would take longer than β does.
-    frame = Canvas((6.6, 3.8)).add_axes((0.14, 0.13, 0.48, 0.84), anchor="E")
-    ax = plots.connection(_case(body, start), ax=frame)
-    return panels(drawing=[Figure(inline_svg(ax, "plan"), "The connection in plan, to scale.")])
+    return panels(drawing=[drawing_of(case_in(body, start))])
 
 
 def report(body: Body, start: Start) -> dict[str, Any]:
-    return {"text": report_page(_case(body, start))[0]}
+    return {"text": report_page(case_in(body, start))[0]}
 
 
 def _ends(body: Body, path: str, rule: Quantity) -> tuple[float, float]:
     """As given, or else around the form's value."""
-    now = part(body, "fields", dict).get(path, "")
+    now = part(body, "fields", dict).get(path, "").replace(",", ".")
     try:
         ends = [
-            float(part(body, name, str) or f"{np.clip(float(now) * share, rule.low, rule.high):.3g}")
+            float(part(body, name, str).replace(",", ".") or f"{np.clip(float(now) * share, rule.low, rule.high):.3g}")
             for name, share in (("low", 0.6), ("high", 1.4))
         ]
     except ValueError:
@@ -123,7 +121,7 @@ def _ends(body: Body, path: str, rule: Quantity) -> tuple[float, float]:
 
 
 def curve(body: Body, start: Start) -> dict[str, Any]:
-    case, fields, path = _case(body, start), part(body, "fields", dict), part(body, "against", str)
+    case, fields, path = case_in(body, start), part(body, "fields", dict), part(body, "against", str)
     if not isinstance(rule := rule_of(path, model_of(fields)), Quantity):
         raise InputError(f"{path} is not a number that β can be drawn against.")
     results, missing, notices = dict[float, CaseResult](), [], dict[str, None]()
@@ -136,7 +134,7 @@ def curve(body: Body, start: Start) -> dict[str, Any]:
             missing.append(f"At {value:g}: {error}")
     if not results:
         raise InputError(f"No point of the curve has a result. {missing[0]}")
-    label = f"{path.removeprefix('design.')} [{rule.suffix.strip() or '–'}]"
+    label = f"{words_for(path, case.definition).name} [{unit_for(path, rule, case.definition) or '–'}]"
     rows = [
         (value, item.annex_d.beta, item.form.beta, item.beta, item.best_estimate.beta, item.target.beta)
         for value, item in results.items()
@@ -169,7 +167,7 @@ def _on_one_real_slab(case: Case) -> tuple[Case, str]:
 
 
 def codes(body: Body, start: Start) -> dict[str, Any]:
-    (case, note), rows, refused, warned = _on_one_real_slab(_case(body, start)), [], [], dict[str, list[str]]()
+    (case, note), rows, refused, warned = _on_one_real_slab(case_in(body, start)), [], [], dict[str, list[str]]()
     for model in dict.fromkeys((case.model, *CURRENT_CODES)):
         try:
             result = analyse(other := case.replace(model=model))

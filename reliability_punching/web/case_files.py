@@ -1,5 +1,6 @@
 """The page's case: its form, and opening and saving its file."""
 
+import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -7,8 +8,9 @@ import tomli_w
 
 from ..cases.case import REAL_MODEL, SECTIONS
 from ..cases.file import FORMAT_VERSION, parse_case
+from ..cases.paths import fields_of, text_of
 from ..errors import InputError, unknown
-from .fields import fields_of, model_of, tables_of, text_of
+from .fields import model_of, tables_of
 from .form import NAMED_ITEMS, form_html, item_paths
 from .requests import Body, Start, form_case, part, requested_case
 from .uploads import uploaded
@@ -31,7 +33,8 @@ def form(body: Body, start: Start) -> dict[str, Any]:
     added = _added(table, part(body, "name", str).strip(), fields) if (table := part(body, "add", str)) else []
     note = f"Not carried over to {model.id}: {', '.join(dropped)}." if dropped else ""
     shown = fields | {path: fields.get(path, "") for path in added}
-    return form_html(shown) | {"note": note, "focus": added[0] if added else None}
+    started_with = hashlib.sha256(repr(start.fields).encode()).hexdigest()[:16]
+    return form_html(shown) | {"note": note, "focus": added[0] if added else None, "start": started_with}
 
 
 def _added(table: str, name: str, fields: dict[str, str]) -> list[str]:

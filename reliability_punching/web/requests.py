@@ -9,11 +9,12 @@ from typing import Any, TypeVar
 
 from ..cases.case import Case
 from ..cases.file import case_of
+from ..cases.paths import fields_of
 from ..engine.problem import Settings
 from ..errors import InputError
 from ..files import check_readable, only_reading
 from ..slab.uncertainty.mode import files_of_tests
-from .fields import Fields, fields_of, problems_of, tables_of
+from .fields import Fields, problems_of, tables_of
 
 Body = Mapping[str, Any]
 Kind = TypeVar("Kind")

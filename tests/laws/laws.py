@@ -12,13 +12,13 @@ import numpy as np
 from pytest import approx
 
 import reliability_punching as rp
+from reliability_punching.cases.paths import rule_of
 from reliability_punching.cases.rows import Rows, fit_tests
 from reliability_punching.models.quantities import Quantity
 from reliability_punching.models.registry import CURRENT_CODES
 from reliability_punching.reliability.rows import single_situation
 from reliability_punching.slab.evidence.pieces import PIECES, SURVIVAL_KEYS
 from reliability_punching.slab.loads.kinds import KINDS
-from reliability_punching.web.fields import rule_of
 from tests.laws import generator
 from tests.laws.advice import advice_holds
 from tests.laws.against_simulation import a_plain_simulation_agrees

@@ -90,7 +90,7 @@ def test_the_report_shows_and_prints_in_chromium(page, tmp_path):
     run(*browser, "--print-to-pdf=page.pdf", "--no-pdf-header-footer", page.as_uri())
     pages = run("pdftotext", "-layout", "page.pdf", "-").split("\f")
     decision = (HOSTILE.split()[0], "Verdict", "Utilisation", "target 3.8", "in plan", "Warnings", "Checked by")
-    assert all(words in pages[0] for words in decision) and pages[1].split()[0] == "Inputs" and len(pages) <= 11
+    assert all(words in pages[0] for words in decision) and "Inputs and their" in pages[1] and len(pages) <= 12
     assert "(A4)" in run("pdfinfo", "page.pdf")
     # The last column of the widest tables is not cut off.
     assert all(words in "".join(pages) for words in (*SECTIONS, "Partial factor", "Margin, total", "γM"))

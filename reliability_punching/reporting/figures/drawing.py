@@ -20,8 +20,14 @@ from ...notices import Remarks
 from ...slab.parts.openings import openings_of
 from .style import BLACK, GREY, legend_beside, literal, series_style, styled
 
+FORCE_COLOUR = "#8B1A62"
+"""Apart from those of the perimeters."""
 _ROLES = {"basic": "control perimeter", "outside": "outer perimeter", "with the moment": "perimeter with the moment"}
 _ZONES = {"slab": ", around the head", "head": ", within the head", "": ""}
+
+
+def perimeter_name(role: str, zone: str) -> str:
+    return _ROLES[role] + _ZONES[zone]
 
 
 def _outline(column: Column, centre: tuple[Values, Values] = (0.0, 0.0), **look: Any) -> Patch:
@@ -33,8 +39,13 @@ def _outline(column: Column, centre: tuple[Values, Values] = (0.0, 0.0), **look:
 
 def connection(case: Case, models: Sequence[str] = (), ax: Axes | None = None) -> Axes:
     """The column, edges, openings and legs, with every perimeter of the case's model, or the basic one of `models`."""
-    resolved = check_against_code(case, Remarks(), with_steps=True)
-    ax = styled(ax, "x, along lc [mm]", "y [mm]")
+    ax = draw_plan(styled(ax, "x, along lc [mm]", "y [mm]"), case, check_against_code(case, Remarks(), True), models)
+    if ax.get_legend_handles_labels()[0]:
+        legend_beside(ax)
+    return ax
+
+
+def draw_plan(ax: Axes, case: Case, resolved: Design, models: Sequence[str] = ()) -> Axes:
     ax.set_aspect("equal")
     if "lc" not in resolved.values:
         ax.text(0.5, 0.5, "This model has no column to draw.", ha="center", transform=ax.transAxes)
@@ -52,8 +63,19 @@ def connection(case: Case, models: Sequence[str] = (), ax: Axes | None = None) -
     ax.autoscale_view()
     ax.set_autoscale_on(False)
     _draw_surroundings(ax, c)
-    legend_beside(ax)
+    _draw_moments(ax, resolved)
     return ax
+
+
+def _draw_moments(ax: Axes, resolved: Design) -> None:
+    """Each as an arrow in the direction in which it moves the force, which is how its sign is defined."""
+    reach = 0.3 * min(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim()))
+    for name, way in (("Mx", np.array([1.0, 0.0])), ("My", np.array([0.0, 1.0]))):
+        if moment := float(resolved.values.get(name, 0.0)):
+            tip, label = np.sign(moment) * reach * way, f"{name} = {moment:.4g} kNm moves\nthe force this way"
+            look: dict[str, Any] = {"color": FORCE_COLOUR, "zorder": 7}
+            ax.plot((0, tip[0]), (0, tip[1]), linewidth=2, **look)
+            ax.plot(*tip, marker={"Mx": "<>", "My": "v^"}[name][moment > 0], linestyle="", label=label, **look)
 
 
 def _perimeters(case: Case, resolved: Design, models: Sequence[str]) -> list[tuple[str, Perimeter, bool]]:
@@ -64,7 +86,7 @@ def _perimeters(case: Case, resolved: Design, models: Sequence[str]) -> list[tup
             found.append((f"{other.drawn.model.id}\nu = {perimeter.length:.0f} mm", perimeter, False))
     for check in [] if models else resolved.checks:
         for role, perimeter in check.perimeters.items():
-            label = f"{_ROLES[role]}{_ZONES[check.zone]}\nu = {perimeter.length:.0f} mm"
+            label = f"{perimeter_name(role, check.zone)}\nu = {perimeter.length:.0f} mm"
             found.append((label, perimeter, perimeter is resolved.governing_perimeter))
     return found
 

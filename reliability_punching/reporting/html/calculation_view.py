@@ -9,6 +9,7 @@ from ...experiments.annex_d import ALPHA_R
 from ...models.calculation import Step
 from ..document import Block, Heading, Paragraph
 from ..text.code_check_view import outcome_blocks
+from .forces_view import combination_blocks, section_blocks
 from .typeset import formula_of
 
 _ZONES = {"slab)": "Around the head", "head)": "Within the head, at its greater depth"}
@@ -28,10 +29,13 @@ _MEANINGS = {
 
 def code_check_formulas(check: CodeCheck) -> list[Block]:
     blocks: list[Block] = [
+        *combination_blocks(check.design),
+        *section_blocks(check.design),
+        Heading("The code's formulas"),
         Paragraph(
             "Numbers in formulas are in N, mm and MPa, to four digits. A step in words is read from a table of the "
             "code, or from the perimeter as drawn. Where a resistance depends on the load, the load is that resistance."
-        )
+        ),
     ]
     for zone, steps in groupby(check.steps, lambda step: step.symbol.partition(" (")[2]):
         blocks += [Heading(_ZONES[zone])] if zone else []

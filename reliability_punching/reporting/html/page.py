@@ -6,9 +6,15 @@ from pathlib import Path
 import jinja2
 
 from ...reliability.judge import Outcome
-from ..document import Block, as_html
+from ...version import __version__
+from ..document import Block, as_html, printable
 
 BLOCKS_CSS = Path(__file__).with_name("blocks.css")
+_LONGEST_TITLE = 90
+
+
+def _shortened(title: str) -> str:
+    return printable(title if len(title) <= _LONGEST_TITLE else f"{title[: _LONGEST_TITLE - 1]}…")
 
 
 def render_page(
@@ -17,13 +23,16 @@ def render_page(
     outcome: Outcome,
     verdict: Sequence[Block],
     sections: Mapping[str, Sequence[Block]],
-    summary: Sequence[Block] = (),
+    summary: Sequence[Block],
 ) -> str:
-    """With a `summary`, the verdict and it fill the first printed page."""
+    """The verdict, the `summary` and the lines to sign fill the first printed page."""
     template = jinja2.Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"), autoescape=True)
     page: str = template.render(
         blocks=BLOCKS_CSS.read_text(encoding="utf-8"),
         title=title,
+        # As CSS takes any text safely, by the numbers of its letters.
+        running_title="".join(f"\\{ord(letter):06x}" for letter in _shortened(title)),
+        version=f"reliability_punching {__version__}",
         subject=subject,
         outcome=outcome.value,
         verdict=as_html(verdict),

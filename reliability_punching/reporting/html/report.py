@@ -1,27 +1,30 @@
 """The whole analysis of a case as one self-contained page."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ...analyses.beta import CaseResult, case_result
 from ...analyses.resistance import resistance
 from ...analyses.sensitivity import sensitivity_of
-from ...cases.case import KEY_RULES, Case
+from ...cases.case import Case
 from ...files import PathLike, check_output, write_text
 from ...records import SCHEMA_VERSION, versions
 from ...reliability.solution import Solution
-from ..document import Block, Bullets, Figure, Heading, Paragraph, TableBlock, section, significant
+from ..document import Block, Bullets, Figure, Heading, Paragraph, TableBlock, section
 from ..figures import plots
 from ..figures.evidence_plots import updated_names
+from ..figures.section import plan_and_section
 from ..figures.style import inline_svg, new_axes
 from ..labels import describe_connection
 from ..text import assessment_view, beta_view
-from ..text.evidence_view import evidence_blocks
+from ..text.evidence_view import evidence_blocks, evidence_summary
 from ..text.sensitivity_view import sensitivity_tables
 from ..text.summary_view import decision_table, ranked_warnings
 from .calculation_view import annex_d_formulas, code_check_formulas
+from .inputs_view import derived_inputs, given_inputs, model_paragraphs
 from .page import render_page
 
-_FLAT, _TALL, _PLAN = (6.6, 2.5), (6.6, 3.7), (7.2, 4.6)
+_FLAT, _TALL = (6.6, 2.5), (6.6, 3.7)
 _FIRST_WARNINGS = 4
 
 
@@ -41,8 +44,8 @@ def report_page(case: Case, seed: int | None = None) -> tuple[str, CaseResult]:
     is_of_slab = case.definition.is_of_slab
     summary = [
         decision_table(result, check),
-        *([_figure(plots.connection, case, "The connection in plan, to scale.", _PLAN)] if is_of_slab else []),
-        *section("Warnings", _first_of(warnings)),
+        *([drawing_of(case)] if is_of_slab else []),
+        *section("Warnings", first_warnings(warnings)),
     ]
     sections: dict[str, list[Block]] = {
         "Inputs and their sources": _inputs(result),
@@ -73,41 +76,32 @@ def report_page(case: Case, seed: int | None = None) -> tuple[str, CaseResult]:
             TableBlock(["", ""], [[key, str(value)] for key, value in _record(result).items()], "<<")
         ],
     }
-    title, subject = case.title or "Reliability report", describe_connection(result.inputs)
+    title, subject = case.title or "Reliability report", describe_connection(result.inputs) + evidence_summary(case)
     verdict = beta_view.verdict_blocks(result)
     return render_page(title, subject, result.standing.outcome, verdict, sections, summary), result
+
+
+def drawing_of(case: Case, name: str = "plan") -> Figure:
+    return Figure(inline_svg(plan_and_section(case), name), "The connection in plan and in section along x, to scale.")
 
 
 def _figure(plot: Any, subject: Any, caption: str, size: tuple[float, float] = _FLAT, **options: Any) -> Figure:
     return Figure(inline_svg(plot(subject, ax=new_axes(size), **options), caption), caption)
 
 
-def _first_of(warnings: list[str]) -> list[str]:
+def first_warnings(warnings: Sequence[str]) -> Sequence[str]:
     more = len(warnings) - _FIRST_WARNINGS
     return warnings if more < 2 else [*warnings[:_FIRST_WARNINGS], f"{more} more are at the end of the report."]
 
 
 def _inputs(result: CaseResult) -> list[Block]:
     case, inputs = result.situation.case, dict[str, Any](result.inputs)
-    given = {**case.design, **case.shear_reinforcement, **case.load, **case.actions, **case.options}
-    rows = []
-    for name, value in (inputs["design"] | inputs["load"] | (inputs["actions"] or {}) | inputs["options"]).items():
-        is_own = name in case.definition.inputs and not case.definition.quantity(name)
-        rule = None if is_own else case.definition.options.get(name) or KEY_RULES.get(name)
-        shown = value if isinstance(value, str) else significant(value) + getattr(rule, "suffix", "")
-        rows.append([name, shown, "given" if name in given else "default or derived", getattr(rule, "meaning", "")])
-    models = {"Model": case.definition}
-    if case.real_definition is not case.definition:
-        models["Model of the real slab"] = case.real_definition
     return [
-        *(
-            Paragraph(f"{role}: {model.title} ({model.id}; {model.status}). Source: {model.source}. {model.note}")
-            for role, model in models.items()
-        ),
-        TableBlock(["Input", "Value", "Source", "Meaning"], rows, "<><<"),
+        *model_paragraphs(case),
+        given_inputs(case),
+        derived_inputs(case, inputs),
         Heading("Variables"),
         beta_view.variables_table(result),
-        *section("Correlation", [f"{pair}: {value:g}" for pair, value in inputs["correlation"].items()]),
         *beta_view.uncertainty_blocks(result),
         *section("Assumptions", result.assumptions),
     ]

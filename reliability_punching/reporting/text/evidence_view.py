@@ -1,9 +1,28 @@
 """The evidence on an existing slab, for people."""
 
 from ...analyses.beta import CaseResult
+from ...cases.case import Case
 from ...slab.evidence.core_tables import FEWEST_FOR_EN_13791
 from ..document import Block, Bullets, Heading, TableBlock, number
 from ..labels import unit_of
+
+_COUNTED = {"cores": "core(s)", "depths": "measured depth(s)", "inspected_loss": "inspection(s)"}
+_SIZED = {
+    "years_survived": "{:g} years survived",
+    "proof_load": "a proof load of {:g} kN",
+    "proof_imposed": "a proof load that added {:g} kN",
+    "bar_loss": "{:.0%} of the bars lost",
+    "depth_loss": "{:g} mm of depth lost",
+}
+
+
+def evidence_summary(case: Case) -> str:
+    """What β rests on beside the design, as the end of a sentence that describes the slab."""
+    table = case.evidence
+    facts = [f"{len(table[key])} {words}" for key, words in _COUNTED.items() if key in table]
+    facts += [words.format(table[key]) for key, words in _SIZED.items() if key in table]
+    facts += ["corroding top bars"] if case.corrosion else []
+    return f"; with {', '.join(facts)}" if facts else ""
 
 
 def evidence_blocks(result: CaseResult) -> list[Block]:

@@ -23,6 +23,19 @@ def _trust(best: BestEstimate) -> str:
     return (f"90 %: {interval(best.beta_interval)}. " if best.beta_interval else "") + resemblance(best)
 
 
+def _without_moment(check: CodeCheck) -> str:
+    """Engineers expect the code's simplified factor, which is only taken when it is asked for."""
+    design = check.design
+    usual = design.drawn.model.simplified_factors(design.options).get("interior", 1.0)
+    has_moment = any(design.values.get(name, 0.0) != 0 for name in ("Mx", "My"))
+    if check.eccentricity_factor != 1 or usual == 1 or has_moment or "factor" in check.inputs["load"]:
+        return ""
+    return (
+        f". No moment is given, so the factor is 1.00, and not the code's simplified {usual:.2f}, with which the "
+        f"utilisation would be {usual * (check.utilisation or 0.0):.3f}"
+    )
+
+
 def decision_table(result: CaseResult, check: CodeCheck) -> TableBlock:
     def against_target(met: bool | None) -> str:
         return "not judged" if met is None else f"target {result.target.beta:.3g} {'met' if met else 'NOT met'}"
@@ -32,6 +45,7 @@ def decision_table(result: CaseResult, check: CodeCheck) -> TableBlock:
     if check.utilisation is not None:
         name = FORCE_NAMES[result.standing.forces[0]]
         force = f"{name} = {check.force_kn:.1f} kN with βe = {check.eccentricity_factor:.3f}"
+        force += _without_moment(check)
         rows.append(
             ["Utilisation", f"{check.utilisation:.3f}", force, "FAILS" if result.standing.fails_check else "passes"]
         )
