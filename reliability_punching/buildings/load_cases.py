@@ -41,6 +41,12 @@ class LoadCase:
         return f"{self.name}: {', '.join(filter(None, facts))}"
 
 
+class UnnamedLoadCases(InputError):
+    """The user has yet to say what these are."""
+
+    found: Sequence[LoadCase] = ()
+
+
 @dataclass(frozen=True)
 class LoadCases:
     permanent: tuple[str, ...] = ()
@@ -68,12 +74,14 @@ class LoadCases:
         ignored = self._ignored(names, roles)
         left = [case for name, case in found.items() if name not in roles and name not in ignored]
         if (unsaid := [case for case in left if not (case.is_combination or case.has_mode_shapes)]) or not roles:
-            raise InputError(
+            error = UnnamedLoadCases(
                 f"Say what the load cases {some_of((case.name for case in unsaid or left), 12)} are, with --permanent, "
                 "--variable or --factored (for the code check only). --ignore leaves out those that it names, or with "
                 "* all the rest. The table has these, each with its largest vertical force:\n  "
                 + "\n  ".join([*map(str, list(found.values())[:_LISTED]), *["…"] * (len(found) > _LISTED)])
             )
+            error.found = list(found.values())
+            raise error
         if PERMANENT not in roles.values() and self.variable:
             raise InputError("The variable loads need the permanent ones too. Name them with --permanent.")
         if PERMANENT in roles.values() and not self.variable:

@@ -18,7 +18,7 @@ from starlette.routing import Route
 from ..cases.file import MAX_CASE_MB
 from ..errors import AnalysisError, InputError
 from ..reporting.html.page import BLOCKS_CSS
-from . import answers, case_files, uploads
+from . import answers, case_files, next_steps, uploads
 from .lanes import MOST_WAITING, Busy, Lane
 from .requests import FieldErrors, Start, answered
 
@@ -27,13 +27,15 @@ _DEEPEST = 8
 _HERE = Path(__file__).parent
 _FILES = {
     "/": (_HERE / "page.html", "text/html"),
-    "/page.js": (_HERE / "page.js", "text/javascript"),
+    **{f"/{script.name}": (script, "text/javascript") for script in _HERE.glob("*.js")},
     "/page.css": (_HERE / "page.css", "text/css"),
     "/blocks.css": (BLOCKS_CSS, "text/css"),
 }
 _AT_ONCE = {"glance": answers.glance, "form": case_files.form, "open": case_files.opened, "save": case_files.saved}
 _QUICK = {"beta": answers.beta, "change": answers.change, "drawing": answers.drawing}
-_SLOW = {"curve": answers.curve, "codes": answers.codes, "report": answers.report, "table": uploads.table}
+_WITH_TABLES = {"recognise": uploads.recognised, "table": uploads.table}
+_SLOW = {"curve": answers.curve, "codes": answers.codes, "report": answers.report, **_WITH_TABLES}
+_SLOW |= {"size": next_steps.sizing, "decide": next_steps.decision, "life": next_steps.years}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; connect-src 'self'; img-src data:; "
     "style-src 'self' 'unsafe-inline'; form-action 'none'; base-uri 'none'; frame-ancestors 'none'",
@@ -112,7 +114,7 @@ def create_app(start: Start, port: int, plugins: Sequence[Path] = ()) -> Starlet
         return Response(file.read_bytes(), media_type=kind)
 
     async def api(name: str, work: Callable[..., Any], request: Request) -> Response:
-        body = await _body(request, uploads.MAX_REQUEST_MB if name == "table" else MAX_CASE_MB)
+        body = await _body(request, uploads.MAX_REQUEST_MB if name in _WITH_TABLES else MAX_CASE_MB)
         try:
             return _json(await lanes[name].run(answered, work, body, start))
         except Busy:

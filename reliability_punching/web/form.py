@@ -9,32 +9,18 @@ from typing import Any
 import jinja2
 
 from ..cases.case import SECTIONS
-from ..keys import CASE_NAMES, FLAG, Numbers, Typed
+from ..cases.paths import rule_of, text_of
+from ..keys import CASE_NAMES, FLAG, TEXT, Numbers, Typed
 from ..models.model import Model
 from ..models.quantities import Quantity
 from ..models.registry import catalogue
-from .fields import Fields, model_of, rule_of, text_of
+from ..reporting.key_words import TABLE_TITLES, unit_for, words_for
+from .fields import Fields, model_of
 
-# In the order in which an engineer comes to them.
-_TITLES = {
-    "design": "More of the design",
-    "load": "Design force and moments",
-    "shear_reinforcement": "Shear reinforcement",
-    "openings": "Openings",
-    "head": "Drop panel or capital",
-    "footing": "Footing",
-    "options": "Coefficients of the code",
-    "actions": "Characteristic loads",
-    "loads": "Further variable loads",
-    "uncertainty": "Model uncertainty",
-    "variables": "Random variables",
-    "correlation": "Correlation",
-    "evidence": "Evidence on an existing slab",
-    "corrosion": "Corrosion of the top bars",
-    "analysis": "Target and accuracy",
-    "system": "Between the columns of a building",
-    "building": "How a building's table is read",
-}
+_FORCES = tuple(f"actions.{key}" for key in ("Gk", "Qk", "Mx_G", "Mx_Q", "My_G", "My_Q"))
+_DESIGN_FORCES = ("load.V", "load.eccentricity", "load.Mx", "load.My")
+_OF_THE_COLUMN = tuple(f"design.{key}" for key in ("position", "shape", "lc", "lc2", "overhang", "overhang2"))
+_OF_THE_REST = {"design": "More of the design", "actions": "More of the loads", "load": "More of the design force"}
 NAMED_ITEMS = {"loads": "snow", "variables": "fc", "correlation": "fc, d"}
 """The tables whose entries the user names, with an example. Openings are numbered."""
 
@@ -43,11 +29,13 @@ NAMED_ITEMS = {"loads": "snow", "variables": "fc", "correlation": "fc, d"}
 class Input:
     path: str
     value: str
-    unit: str = ""
-    meaning: str = ""
-    default: str = ""
+    name: str
+    kind: str
+    """How the page writes it into a case file by itself: `number`, `numbers`, `text` or `toml`."""
+    unit: str
+    meaning: str
+    default: str
     choices: tuple[str, ...] = ()
-    is_number: bool = False
 
 
 @dataclass
@@ -58,19 +46,20 @@ class FieldGroup:
 
 
 def _input(path: str, fields: Fields, model: Model) -> Input:
-    rule, value = rule_of(path, model), fields.get(path, "")
-    option = model.options.get(path.removeprefix("options."))
-    default = text_of(model.option_values(True, {"annex": fields.get("options.annex")})[path[8:]]) if option else ""
+    rule, value, words = rule_of(path, model), fields.get(path, ""), words_for(path, model)
+    default, kind, meaning, choices = words.default, "number", "", tuple[str, ...]()
+    if path.removeprefix("options.") in model.options:
+        default = text_of(model.option_values(True, {"annex": fields.get("options.annex")})[path[8:]])
     if isinstance(rule, tuple) or rule is FLAG:
-        choices: Any = ("true", "false") if rule is FLAG else rule
-        return Input(
-            path, value, "", option.meaning if option else "", default, tuple(dict.fromkeys(("", *choices, value)))
-        )
-    if isinstance(rule, Numbers):
-        return Input(path, value, rule.quantity.suffix.strip(), f"{rule.quantity.meaning}: a list, as in 24.1, 27.5")
-    if isinstance(rule, Quantity):
-        return Input(path, value, rule.suffix.strip(), rule.meaning, default, is_number=True)
-    return Input(path, value, meaning=rule.wanted if isinstance(rule, Typed) else "a whole number")
+        kind = "toml" if rule is FLAG else "text"
+        choices = tuple(dict.fromkeys(("", *(rule if isinstance(rule, tuple) else ("true", "false")), value)))
+    elif isinstance(rule, Numbers):
+        kind, meaning = "numbers", "A list, with spaces between the values."
+    elif isinstance(rule, Typed):
+        kind, meaning = "text" if rule is TEXT else "toml", rule.wanted
+    elif isinstance(rule, Quantity):
+        meaning = rule.meaning
+    return Input(path, value, words.name, kind, unit_for(path, rule, model), meaning, default, choices)
 
 
 def item_paths(table: str, name: str) -> list[str]:
@@ -92,16 +81,30 @@ def template(name: str) -> jinja2.Template:
 
 
 def form_html(fields: Fields) -> dict[str, Any]:
+    """What every slab needs comes first, and the rest by the tables of the case file."""
     model = model_of(fields)
-    usual = {f"design.{CASE_NAMES.get(name, name)}" for name in (*model.inputs, "lc2", "shape", "position")}
+    tables = dict.fromkeys((*TABLE_TITLES, *SECTIONS))
+    inputs = {path: _input(path, fields, model) for table in tables for path in _paths(table, fields, model)}
+    needed = [f"design.{CASE_NAMES.get(name, name)}" for name in model.inputs]
+    of_slab = [*needed, *(["design.rho", "design.As"] if model.is_of_slab else [])]
+    of_slab += [path for path, item in inputs.items() if path.startswith("design.") and item.value]
+    first = {
+        name: [inputs.pop(path) for path in dict.fromkeys(paths) if path in inputs]
+        for name, paths in (
+            ("forces", _FORCES),
+            ("design_forces", _DESIGN_FORCES),
+            ("column", _OF_THE_COLUMN if model.is_of_slab else ()),
+            ("slab", sorted(of_slab, key=lambda path: {"design.rho": 1, "design.As": 2}.get(path, 0))),
+        )
+    }
     groups = [
         FieldGroup(
-            table, _TITLES.get(table, table), [_input(path, fields, model) for path in _paths(table, fields, model)]
+            table,
+            (TABLE_TITLES | _OF_THE_REST).get(table, table),
+            [item for path, item in inputs.items() if path.startswith(f"{table}.")],
         )
-        for table in dict.fromkeys((*_TITLES, *SECTIONS))
+        for table in tables
     ]
-    first = [item for item in groups[0].inputs if item.path in usual or item.value]
-    groups[0].inputs = [item for item in groups[0].inputs if item not in first]
     html = template("form.html").render(
         title=fields.get("title", ""), model=model, models=catalogue(), first=first, groups=groups, named=NAMED_ITEMS
     )

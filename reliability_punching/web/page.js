@@ -1,96 +1,12 @@
-// This only sends the form's texts and shows the answers. Every formula and limit is the server's.
+// The form, and the answers that follow each of its changes.
 
-const byId = (id) => document.getElementById(id);
-const valuesOf = (form) => Object.fromEntries(new FormData(form));
-const form = byId("case");
-const tableOptions = byId("table-options");
+import { caseFile, followBars, keep, kept } from "./case_file.js";
+import { readTable, takeTable, withdrawTable } from "./tables.js";
+import { View, ask, byId, download, encoded, form, valuesOf } from "./views.js";
+
 const curveOptions = byId("curve-options");
 const PAUSE_MS = 120;
-
-async function ask(name, body) {
-  try {
-    const headers = { "Content-Type": "application/json", Prefer: "status-in-body" };
-    const response = await fetch(`api/${name}`, { method: "POST", headers, body: JSON.stringify(body) });
-    if (response.status >= 500) return { error: "The server failed. Its terminal says why." };
-    return await response.json();
-  } catch {
-    return { error: "The server does not answer. Is punching serve still running?" };
-  }
-}
-
-/** Panels that one request fills. It has one request under way at most, and drops an answer that a change outdated. */
-class View {
-  #version = 0;
-  #isWanted = false;
-  #isAsking = false;
-
-  constructor(name, panels, problem, extra = async () => ({}), answered = () => {}) {
-    Object.assign(this, { name, panels: panels.map(byId), problem: problem && byId(problem), extra, answered });
-  }
-
-  drop() {
-    this.#version += 1;
-    this.#isWanted = false;
-  }
-
-  outdate() {
-    this.drop();
-    this.#mark("stale");
-  }
-
-  #mark(state) {
-    for (const panel of this.panels) {
-      if (state === "busy" && panel.dataset.state === "first") continue;
-      panel.dataset.state = state;
-      panel.setAttribute("aria-busy", state === "busy");
-    }
-  }
-
-  async refresh() {
-    this.drop();
-    this.#mark("busy");
-    this.#isWanted = true;
-    if (this.#isAsking) return;
-    this.#isAsking = true;
-    while (this.#isWanted) {
-      this.#isWanted = false;
-      const version = this.#version;
-      const answer = await this.extra().then(
-        (extra) => ask(this.name, { fields: valuesOf(form), ...extra }),
-        () => ({ error: "The file cannot be read. If it has changed, choose it again." }),
-      );
-      if (version === this.#version) this.#show(answer);
-    }
-    this.#isAsking = false;
-  }
-
-  #show(answer) {
-    // The server has escaped all users' text in these.
-    for (const [id, html] of Object.entries(answer.panels ?? {})) byId(id).innerHTML = html;
-    if (this.problem) this.problem.textContent = answer.error ?? "";
-    if (this.name !== "glance") this.#mark(answer.error ? "stale" : "current");
-    else if (answer.panels) this.#mark("first");
-    this.answered(answer);
-  }
-}
-
-async function encoded(file) {
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  let text = "";
-  for (let start = 0; start < bytes.length; start += 8192) text += String.fromCharCode(...bytes.subarray(start, start + 8192));
-  return { name: file.name, content: btoa(text) };
-}
-
-async function tableRequest(confirmed) {
-  const [file, geometry] = ["table-file", "geometry-file"].map((id) => byId(id).files[0]);
-  return { confirmed, options: valuesOf(tableOptions), file: await encoded(file), geometry: geometry && (await encoded(geometry)) };
-}
-
-function download(name, text) {
-  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(new Blob([text])), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-}
+let start;
 
 function showProblems(problems = {}) {
   for (const field of form.querySelectorAll(".field")) {
@@ -103,16 +19,29 @@ function showProblems(problems = {}) {
 }
 
 const drawing = new View("drawing", ["drawing"]);
-const curve = new View("curve", ["curve"], "curve-problem", async () => valuesOf(curveOptions));
-const codes = new View("codes", ["codes"], "codes-problem");
-const reading = new View("table", ["reading"], "reading-problem", () => tableRequest(false), (answer) => {
-  byId("confirm").disabled = Boolean(answer.error);
-  if (answer.error) byId("corrections").open = true;
+const onRequest = (route, id, answered) => {
+  const options = byId(`${id}-options`);
+  const view = new View(route, [id], `${id}-problem`, async () => (options ? valuesOf(options) : {}), answered);
+  const [shown, refresh] = [byId(`show-${id}`), () => byId(`show-${id}`).open && view.refresh()];
+  options?.addEventListener("input", refresh);
+  shown.addEventListener("toggle", () => byId(id).dataset.state !== "current" && refresh());
+  return { view, refresh };
+};
+// Before the curve is asked for, since its ends belong to the input that was chosen before.
+curveOptions.addEventListener("input", ({ target }) => {
+  if (target.name === "against") curveOptions.elements.low.value = curveOptions.elements.high.value = "";
 });
-const outcome = new View("table", ["outcome"], "outcome-problem", () => tableRequest(true), (answer) => {
-  byId("building-report").hidden = !answer.text;
-  byId("building-report").onclick = () => download("building.html", answer.text);
-});
+const questions = [
+  onRequest("size", "sizing", ({ changes = {} }) => {
+    byId("take-sizing").hidden = !Object.keys(changes).length;
+    byId("take-sizing").onclick = () => renewForm("form", { fields: { ...valuesOf(form), ...changes } }, changes);
+  }),
+  onRequest("decide", "advice"),
+  onRequest("life", "years"),
+  onRequest("curve", "curve"),
+  onRequest("codes", "codes"),
+];
+byId("sizing-options").addEventListener("input", () => (byId("take-sizing").hidden = true));
 const numbers = ["headline", "confirmation", "decision", "alphas", "warnings"];
 // A half-typed value is no error yet, so this view shows none. The next one does, after a pause.
 const glance = new View("glance", numbers, undefined, undefined, (answer) => {
@@ -124,30 +53,20 @@ const slab = new View("change", [...numbers, "methods", "assumptions", "check", 
   byId("banner").className = answer.outcome ?? "";
   if (answer.error) return;
   drawing.refresh();
-  if (byId("show-curve").open) curve.refresh();
-  if (byId("show-codes").open) codes.refresh();
-  readTable();
+  for (const question of questions) question.refresh();
+  if (byId("show-table").open) readTable();
 });
-
-function withdrawTable() {
-  reading.outdate();
-  outcome.outdate();
-  byId("confirm").disabled = byId("building-report").hidden = true;
-}
-
-function readTable() {
-  withdrawTable();
-  if (byId("table-file").files.length) reading.refresh();
-}
 
 let timer;
 function outdateAll() {
   clearTimeout(timer);
-  for (const view of [glance, slab, drawing, curve, codes]) view.outdate();
+  for (const view of [glance, slab, drawing, ...questions.map((question) => question.view)]) view.outdate();
+  byId("take-sizing").hidden = true;
   withdrawTable();
 }
 
 function changed() {
+  keep(start);
   outdateAll();
   glance.refresh();
   timer = setTimeout(() => slab.refresh(), PAUSE_MS);
@@ -156,12 +75,16 @@ function changed() {
 function listInputs() {
   const select = curveOptions.elements.against;
   const chosen = select.value || "design.d";
-  const names = [...form.querySelectorAll("[data-number]")].map((input) => input.name);
-  select.replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
+  const option = ({ name, labels }) => new Option(labels[0].textContent, name, false, name === chosen);
+  select.replaceChildren(...[...form.querySelectorAll("[data-kind=number]")].map(option));
+}
+
+function typedBars() {
+  return Object.fromEntries([...form.querySelectorAll(".bars input")].map((input) => [input.id, input.value]));
 }
 
 /** The form is locked meanwhile, so that nothing typed is lost when the new one takes its place. */
-async function renewForm(name, body) {
+async function renewForm(name, body, changes = {}, bars = body.fields && typedBars()) {
   const [focused, opened] = [document.activeElement.id, [...form.querySelectorAll("details[open]")].map((item) => item.id)];
   outdateAll();
   form.inert = true;
@@ -172,7 +95,10 @@ async function renewForm(name, body) {
   if (!answer.error) {
     form.innerHTML = answer.html;
     for (const id of opened) byId(id).open = true;
+    for (const [id, text] of Object.entries(bars ?? {})) if (byId(id)) byId(id).value = text;
+    for (const [path, text] of Object.entries(changes)) if (text) followBars(byId(path));
     listInputs();
+    keep(start);
   }
   byId(answer.focus ?? focused)?.focus();
   if (byId("model")) slab.refresh();
@@ -186,14 +112,16 @@ async function save(name, suffix) {
   byId("note").textContent = "Working…";
   const fields = valuesOf(form);
   const answer = await ask(name, { fields });
-  byId("note").textContent = answer.error ?? "";
-  byId("note").className = answer.error ? "problem" : "";
-  if (!answer.error) download(`${fields.title.trim() || "slab"}${suffix}`, answer.text);
+  const isOwn = answer.isDown && name === "save";
+  byId("note").textContent = isOwn ? "Saved as it stands. The server does not answer, so it was not checked." : (answer.error ?? "");
+  byId("note").className = answer.error && !isOwn ? "problem" : "";
+  if (isOwn || !answer.error) download(`${fields.title.trim() || "slab"}${suffix}`, isOwn ? caseFile() : answer.text);
 }
 
 form.addEventListener("input", ({ target }) => {
+  followBars(target);
   if (target.name === "model") renewForm("form", { fields: valuesOf(form), was: target.dataset.shown });
-  else if (target.name) changed();
+  else if (target.name || target.closest(".bars")) changed();
 });
 form.addEventListener("click", ({ target }) => {
   if (target.dataset.add) renewForm("form", { fields: valuesOf(form), add: target.dataset.add, name: target.previousElementSibling?.value });
@@ -203,16 +131,7 @@ form.addEventListener("keydown", ({ key, target }) => {
 });
 document.addEventListener("submit", (event) => event.preventDefault());
 
-curveOptions.addEventListener("input", ({ target }) => {
-  if (target.name === "against") curveOptions.elements.low.value = curveOptions.elements.high.value = "";
-  curve.refresh();
-});
-for (const [id, view] of [["show-curve", curve], ["show-codes", codes]]) {
-  byId(id).addEventListener("toggle", () => byId(id).open && view.panels[0].dataset.state !== "current" && view.refresh());
-}
-tableOptions.addEventListener("input", readTable);
-byId("confirm").addEventListener("click", () => outcome.refresh());
-
+byId("again").addEventListener("click", () => confirm("Drop what is in the form?") && renewForm("form", {}));
 byId("open").addEventListener("click", () => byId("case-file").click());
 byId("case-file").addEventListener("change", async ({ target }) => {
   if (target.files.length) await openCase(target.files[0]);
@@ -232,7 +151,9 @@ document.addEventListener("drop", (event) => {
   byId("table-file").files = files;
   byId("show-table").open = true;
   byId("show-table").scrollIntoView();
-  readTable();
+  takeTable();
 });
 
-renewForm("form", {});
+start = (await ask("form", {})).start;
+const before = kept(start);
+renewForm("form", before ? { fields: before.fields } : {}, {}, before?.bars);

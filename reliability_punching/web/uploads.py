@@ -2,35 +2,34 @@
 
 import base64
 import re
-from collections.abc import Mapping
-from contextlib import chdir
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..analyses.building import building
-from ..buildings.load_cases import ROLES
+from ..buildings.load_cases import UnnamedLoadCases
 from ..buildings.options import options_of
 from ..buildings.reading import read_building
-from ..cases.case import Case
 from ..errors import InputError, unknown
 from ..experiments.assessment import assess_screened, read_tests
 from ..experiments.screening import Screening
 from ..experiments.statistics import FitOptions
 from ..files import only_reading
 from ..models.registry import find_model
-from ..reporting.document import Block, Figure, Paragraph, section
+from ..reporting.document import Figure, section
 from ..reporting.figures import plots
 from ..reporting.figures.style import inline_svg, new_axes
-from ..reporting.html.building_report import building_page
-from ..reporting.text import assessment_view, building_view
-from ..reporting.text.export_view import export_blocks
+from ..reporting.text import assessment_view
 from ..tables.reader import ReadOptions
-from ..tables.typed_options import listed, reading_of
+from ..tables.typed_options import reading_of
 from .answers import panels
+from .buildings import columns_answer, for_a_building, roles_in
+from .form import template
 from .requests import Body, Start, form_case, part
 
 MAX_REQUEST_MB = 10
+_OF_A_BUILDING = ("Gk", "Qk", "area", "span", "permanent_load", "imposed_load")
 
 
 def uploaded(body: Body, key: str) -> tuple[str, bytes]:
@@ -43,24 +42,56 @@ def uploaded(body: Body, key: str) -> tuple[str, bytes]:
     return re.sub(r"[^\w .()-]", "_", file.get("name", ""))[-60:].strip(" .") or key, data
 
 
-def table(body: Body, start: Start) -> dict[str, Any]:
-    options, fields = part(body, "options", dict), part(body, "fields", dict)
+def _reading(options: Mapping[str, str]) -> ReadOptions:
     typed: dict[str, Any] = {name: options.get(name, "").strip() for name in ("sheet", "encoding", "decimal")}
     typed |= {
         name: [line for line in options.get(name, "").splitlines() if line.strip()] for name in ("column", "value")
     }
-    reading, is_confirmed = ReadOptions(**reading_of(typed)), part(body, "confirmed", bool)
-    if (kind := options.get("kind")) not in ("tests", "columns"):
-        raise unknown("kind of table", kind, ("tests", "columns"))
-    case = form_case(fields, start) if kind == "columns" else None
+    return ReadOptions(**reading_of(typed))
+
+
+@contextmanager
+def _on_disk(body: Body, start: Start, keys: Sequence[str]) -> Iterator[dict[str, Path]]:
     # From within the folder, messages name a file as the user knows it.
     with TemporaryDirectory() as folder, chdir(folder):
-        paths = {key: _stored(body, key) for key in ("file", "geometry") if key == "file" or (case and key in body)}
+        paths = {key: _stored(body, key) for key in keys if key == "file" or key in body}
         with only_reading([*paths.values(), *start.files.values()]):
-            if case is None:
-                models = [] if options.get("models") == "all" else [find_model(fields.get("model", "")).id]
-                return _tests(paths["file"], models, "predictive" in options, reading, is_confirmed)
-            return _columns(case, paths, options, reading, is_confirmed)
+            yield paths
+
+
+def recognised(body: Body, start: Start) -> dict[str, Any]:
+    """Whether the table holds tests or a building; and for an export of forces, its load cases to choose from."""
+    case, reading = form_case(part(body, "fields", dict), start), _reading(part(body, "options", dict))
+    with _on_disk(body, start, ("file",)) as paths:
+        try:
+            read = read_building(
+                case.replace(building={}), options_of(case.replace(building={}), _tables_in(paths), reading)
+            )
+        except UnnamedLoadCases as error:
+            return {"kind": "columns", "panels": {"load-cases": template("load_cases.html").render(cases=error.found)}}
+        except InputError:
+            return {"kind": "", "panels": {"load-cases": ""}}
+    has_loads = any(name.rpartition(".")[2] in _OF_A_BUILDING for name in read.placed.rows.changes)
+    return {"kind": "columns" if has_loads else "tests", "panels": {"load-cases": ""}}
+
+
+def table(body: Body, start: Start) -> dict[str, Any]:
+    options, fields = part(body, "options", dict), part(body, "fields", dict)
+    reading, is_confirmed = _reading(options), part(body, "confirmed", bool)
+    if (kind := options.get("kind")) not in ("tests", "columns"):
+        raise unknown("kind of table", kind, ("tests", "columns"))
+    if kind == "columns":
+        case, said = for_a_building(form_case(fields, start), "take-column" in options)
+        with _on_disk(body, start, ("file", "geometry")) as paths:
+            given = _tables_in(paths) | roles_in(options) | {"stations": options.get("stations") or None}
+            return columns_answer(case, given, reading, said, is_confirmed)
+    models = [] if options.get("models") == "all" else [find_model(fields.get("model", "")).id]
+    with _on_disk(body, start, ("file",)) as paths:
+        return _tests(paths["file"], models, "predictive" in options, reading, is_confirmed)
+
+
+def _tables_in(paths: Mapping[str, Path]) -> dict[str, Any]:
+    return {"table": paths["file"], "geometry": paths.get("geometry")}
 
 
 def _stored(body: Body, key: str) -> Path:
@@ -83,20 +114,3 @@ def _tests(path: Path, models: list[str], predictive: bool, reading: ReadOptions
             *section("Warnings", result.warnings),
         ]
     )
-
-
-def _columns(
-    case: Case, paths: Mapping[str, Path], options: Mapping[str, str], reading: ReadOptions, is_confirmed: bool
-) -> dict[str, Any]:
-    names: dict[str, Any] = {role: listed([options.get(role, "")]) for role in (*ROLES, "storeys")}
-    names |= {"geometry": paths.get("geometry"), "stations": options.get("stations") or None}
-    if not is_confirmed:
-        read = read_building(case, options_of(case, names | {"table": paths["file"]}, reading))
-        blocks: list[Block] = export_blocks(read.placed.tables, read.account)
-        blocks.append(Paragraph("What the table does not give is taken from the form."))
-        return panels(reading=[*blocks, *section("Assumptions", read.placed.notes)])
-    result = building(case, paths["file"], reading=reading, **names)
-    blocks = building_view.building_blocks(result)
-    if result.target is not None and result.frame[["x", "y", "beta"]].notna().all(axis=1).any():
-        blocks.append(Figure(inline_svg(plots.plan(result, ax=new_axes()), "storey"), "The worst column's storey."))
-    return panels(outcome=[*blocks, *section("Warnings", result.warnings)]) | {"text": building_page(result)}

@@ -10,6 +10,7 @@ from reliability_punching.cases.case import SECTIONS
 from reliability_punching.cases.file import case_of
 from reliability_punching.models.registry import BUILT_IN
 from reliability_punching.web import case_files
+from reliability_punching.web.fields import problems_of, tables_of
 from reliability_punching.web.requests import Start
 from tests.test_docs import PAGES, blocks
 from tests.web.serving import upload
@@ -81,3 +82,22 @@ def test_the_form_has_every_key_of_the_case(model):
 def test_an_entry_needs_a_name():
     with pytest.raises(rp.InputError, match="such as snow"):
         case_files.form({"fields": {"model": "sp63"}, "add": "loads", "name": "a.b"}, Start({}, {}))
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "value"),
+    [
+        ("design.rho", "0,012", 0.012),
+        ("actions.Mx_G", "−40,5", -40.5),
+        ("evidence.cores", "34,1; 37,5 40", [34.1, 37.5, 40]),
+        ("evidence.cores", "[34.1, 37.5]", [34.1, 37.5]),
+    ],
+)
+def test_decimal_commas_are_read(path, text, value):
+    table, key = path.split(".")
+    assert tables_of({"model": "sp63", path: text})[table][key] == value
+
+
+@pytest.mark.parametrize(("path", "text"), [("actions.Gk", "1,250"), ("evidence.depths", "196,203")])
+def test_a_comma_that_may_part_thousands_is_asked_about(path, text):
+    assert "two ways" in problems_of({"model": "sp63", path: text})[path]

@@ -2,14 +2,24 @@
 
 import re
 import shutil
+import tomllib
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import reliability_punching as rp
+from reliability_punching.cases.file import case_of
 from reliability_punching.cli.init import STARTER
+from reliability_punching.models.registry import BUILT_IN
+from reliability_punching.reliability.judge import Outcome
+from reliability_punching.reporting.html.calculation_view import code_check_formulas
+from reliability_punching.reporting.html.page import render_page
+from tests.reporting.printed import EXPORT, PLACES, clipped_in_print, printed
 from tests.web.serving import serving
+from tests.web.test_form import EVERY_TABLE
 
 pytestmark = pytest.mark.browser
 expect.set_options(timeout=90_000)
@@ -51,6 +61,11 @@ def downloaded(page, button):
     return download.value.path()
 
 
+def drop(page, text):
+    script = "text => { const data = new DataTransfer(); data.items.add(new File([text], 'a.csv')); return data; }"
+    page.dispatch_event("h1", "drop", {"dataTransfer": page.evaluate_handle(script, text)})
+
+
 def test_a_change_of_d_gives_the_command_lines_beta(page, punching):
     Path("slab.toml").write_text(Path("slab.toml").read_text().replace("d = 200", "d = 310"))
     found = punching("beta", "slab.toml", "--json").json
@@ -78,6 +93,7 @@ def test_a_bad_value_shows_its_message_and_marks_the_old_numbers(page):
 def test_a_slow_answer_never_replaces_a_newer_one(page, slab):
     held = []
     page.route("**/api/change", lambda route: held.append(route))
+    page.route("**/api/glance", lambda route: route.fulfill(json={}))
 
     def next_request():
         while not held:
@@ -107,7 +123,8 @@ def test_a_case_is_built_by_keyboard_saved_and_reopened(page, tmp_path):
         page.keyboard.press("Tab")
     case = rp.load_case(saved := shutil.copy(downloaded(page, "Save case"), tmp_path / "saved.toml"))
     assert (case.model, case.openings) == ("aci318-19", {"1": {"x": 600, "y": 0, "size": 300}})
-    page.reload()
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.click("#again")
     shows(page, "β = 4.97")
     page.set_input_files("#case-file", saved)
     shows(page, f"β = {rp.analyse(case).beta:.2f}")
@@ -118,7 +135,7 @@ def test_a_case_is_built_by_keyboard_saved_and_reopened(page, tmp_path):
 def test_a_table_of_tests_is_confirmed_and_assessed(page, punching):
     punching("init", "tests.csv", "--example")
     fit = punching("assess", "tests.csv", "--model", "snb-5.03.01", "--json").json["models"]["snb-5.03.01"]
-    page.get_by_text("A table of tests or of columns").click()
+    page.get_by_text("A building, or a table of tests").click()
     page.set_input_files("#table-file", Path("tests.csv").resolve())
     shows(page, "120 tests", "reading")
     assert page.inner_html("#outcome") == ""
@@ -129,11 +146,7 @@ def test_a_table_of_tests_is_confirmed_and_assessed(page, punching):
 def test_a_dropped_table_of_columns_gives_the_building(page, punching):
     Path("columns.csv").write_text(COLUMNS)
     beta = punching("building", "slab.toml", "--table", "columns.csv", "--json").json["system"]["beta"]
-    script = (
-        "text => { const data = new DataTransfer(); data.items.add(new File([text], 'columns.csv')); return data; }"
-    )
-    page.dispatch_event("h1", "drop", {"dataTransfer": page.evaluate_handle(script, COLUMNS)})
-    page.get_by_label("Columns of a building").check()
+    drop(page, COLUMNS)
     shows(page, "2 rows", "reading")
     page.click("#confirm")
     shows(page, f"β = {beta:.2f}", "outcome")
@@ -148,3 +161,123 @@ def test_the_curve_and_the_codes_fit_a_narrow_screen(page):
     shows(page, "code's limit", "curve")
     shows(page, "ACI 318-19", "codes")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_the_first_look_comes_before_openturns_and_says_so(page, slab):
+    held = []
+    page.route("**/api/change", lambda route: held.append(route))
+    field(page, "design.d").fill("310")
+    expect(page.locator("#confirmation[data-state=first]")).to_contain_text("A first look")
+    first = float(re.findall(r"β = ([\d.]+\d)", page.inner_text("#headline"))[-1])
+    assert first == pytest.approx(rp.analyse(slab.replace(d=310)).beta, abs=0.02)
+    while not held:
+        page.wait_for_timeout(20)
+    held[0].continue_()
+    shows(page, "Confirmed by OpenTURNS", "confirmation")
+
+
+def test_a_reload_keeps_the_form_and_saving_needs_no_server(page, tmp_path):
+    (path := tmp_path / "every.toml").write_text(EVERY_TABLE, encoding="utf-8")
+    page.set_input_files("#case-file", path)
+    expect(field(page, "openings.2.diameter")).to_have_value("150")
+    field(page, "design.fck").fill("32,5")
+    page.reload()
+    expect(field(page, "design.fck")).to_have_value("32,5")
+    page.evaluate("() => { window.fetch = () => Promise.reject(new Error()); }")
+    saved = rp.load_case(downloaded(page, "Save case"))
+    wanted = case_of(tomllib.loads(EVERY_TABLE), "case").replace(fck=32.5)
+    assert vars(saved) == vars(wanted) and "not checked" in page.inner_text("#note")
+
+
+@pytest.fixture(scope="module")
+def usual_start(browsing):
+    with serving() as server:
+        yield server
+
+
+@pytest.fixture
+def newcomer(browsing, usual_start, tmp_path, monkeypatch):
+    """Its pictures and prints stay in the test's folder, to be looked at."""
+    monkeypatch.chdir(tmp_path)
+    page = browsing[1].new_page(viewport={"width": 1400, "height": 900})
+    page.goto(usual_start.url)
+    shows(page, "Confirmed", "confirmation")
+    yield page
+    page.close()
+
+
+def test_from_the_start_page_to_a_sized_edge_column_and_its_report(newcomer):
+    page = newcomer
+    shows(page, "the factor is 1.00, and not the code's simplified 1.15", "decision")
+    page.get_by_role("combobox", name="Position position").select_option("edge")
+    page.get_by_role("textbox", name="Permanent moment along x").fill("40,5")
+    page.get_by_role("textbox", name="Diameter of the top bars", exact=True).fill("16")
+    page.get_by_label("Spacing of the top bars").fill("125")
+    expect(field(page, "design.As")).to_have_value("1608")  # 8 bars of 201.06 mm²
+    shows(page, "FAILS its code check")
+    page.get_by_text("What would pass?").click()
+    shows(page, "For the code check: d =", "sizing")
+    page.get_by_role("button", name="Put it into the form").click()
+    shows(page, "passes", "decision")
+    case = rp.load_case(downloaded(page, "Save case"))
+    assert 0.99 < rp.resistance(case).utilisation <= 1 and case.actions["Mx_G"] == 40.5
+    page.get_by_text("What should I do").click()
+    page.get_by_text("β through the years").click()
+    shows(page, "Qk", "advice")
+    shows(page, "The annual β", "years")
+    page.screenshot(path="page.png", full_page=True)
+    report = downloaded(page, "Download report").read_text(encoding="utf-8")
+    pages = printed(page, report, "column.pdf")
+    assert all("Reliability report" in text and rp.__version__ in text for text in pages)
+    assert "Checked by" in pages[0] and "gives Ed" in "".join(pages) and clipped_in_print(page) == []
+
+
+def test_from_a_dropped_export_to_the_buildings_report(newcomer):
+    page = newcomer
+    page.locator("#group-shear_reinforcement summary").click()
+    for key, text in (("Asw", "900"), ("sr", "150"), ("outer", "600")):
+        field(page, f"shear_reinforcement.{key}").fill(text)
+    shows(page, "Confirmed", "confirmation")
+    drop(page, EXPORT)
+    expect(page.locator("#reading-problem")).to_contain_text("Choose in the list what the load case 'Dead' is")
+    page.get_by_label("Dead").select_option("permanent")
+    page.get_by_label("Live").select_option("variable")
+    page.get_by_label("Snow: ").select_option("snow")
+    page.get_by_label("A second table").set_input_files({"name": "p.csv", "mimeType": "text/csv", "buffer": PLACES})
+    shows(page, "Left out, as belonging to the form's one column: actions.Gk = 330", "reading")
+    shows(page, "shear_reinforcement.Asw = 900", "reading")
+    page.click("#confirm")
+    shows(page, "For the building", "outcome")
+    expect(page.locator("#banner")).to_contain_text("For the building", use_inner_text=True)
+    assert "shear reinforcement" not in page.inner_text("#outcome")
+    page.screenshot(path="page.png", full_page=True)
+    report = downloaded(page, "building's report").read_text(encoding="utf-8")
+    page.click("#back")
+    expect(page.locator("#banner")).not_to_contain_text("For the building", use_inner_text=True)
+    pages = printed(page, report, "building.pdf")
+    assert "Eurocode 2" in pages[0] and "Checked by" in pages[0] and clipped_in_print(page) == []
+    assert re.findall(r"Storey (\S+)\.", "".join(pages)) == ["Roof", "L1"]
+
+
+def test_the_verdict_is_in_view_on_a_telephone(newcomer):
+    newcomer.set_viewport_size({"width": 390, "height": 700})
+    for place in ("#title", "#show-table"):
+        newcomer.locator(place).scroll_into_view_if_needed()
+        expect(newcomer.locator("#headline")).to_be_in_viewport(ratio=1)
+    newcomer.locator("#title").scroll_into_view_if_needed()
+    newcomer.screenshot(path="page.png")
+    assert newcomer.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_no_formula_of_any_code_is_clipped_in_print(browsing):
+    slab, sections = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "lc2": 650, "rho": 0.01}), {}
+    links = {"rho_w": 0.004, "outer": 700, "phi_w": 10}
+    kinds = ({}, links, {"position": "corner"}, {"head": {"size": 1400, "depth": 100}}, {"footing": {"size": 2600}})
+    for model, (index, changes) in product(BUILT_IN, enumerate(kinds)):
+        for forces in ({"V": 523.4, "Mx": -61.23, "My": 33.21}, {}):
+            with suppress(rp.InputError):
+                check = rp.resistance(slab.replace(changes | forces, model=model))
+                sections[f"{model} {index} {len(forces)}"] = code_check_formulas(check)
+    page = browsing[1].new_page()
+    printed(page, render_page("x" * 300, "", Outcome.SOUND, [], sections, []))
+    assert clipped_in_print(page) == [] and len(sections) > 60

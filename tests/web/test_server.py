@@ -18,6 +18,9 @@ from tests.web.serving import PUNCHING, serving, upload
 
 SLAB = tomllib.loads(SLAB_TOML)
 FIELDS = {"model": "en1992-2004", "design.fck": "30", "design.d": "200", "design.lc": "400", "design.rho": "0.01"}
+LOADED = FIELDS | {"actions.Gk": "300", "actions.Qk": "150"}
+NEW_ROUTES = ("glance", "size", "decide", "life")
+ASKED = {"quantity": "d", "goal": "beta", "years": "3"}
 RICH = """
 model = "en1992-2004"
 design = { fck = 30, d = 220, lc = 400, rho = 0.01, position = "edge" }
@@ -105,7 +108,7 @@ def test_a_request_cannot_name_a_file(server, folder):
             ("beta", SLAB | {"uncertainty": {"tests": name}}),
             ("beta", SLAB | {"uncertainty": {"tests": ["own.csv", name]}}),
             ("beta", SLAB | {"evidence": {"cores": name.replace("other", "cores")}}),
-            ("change", {"fields": FIELDS | {"uncertainty.tests": name}}),
+            *((route, {"fields": LOADED | {"uncertainty.tests": name}} | ASKED) for route in ("change", *NEW_ROUTES)),
             ("open", {"file": upload("a.toml", SLAB_TOML + f"[uncertainty]\ntests = '{name}'")}),
             ("table", columns("uncertainty.tests", name)),
         ):
@@ -124,11 +127,32 @@ def test_each_error_is_given_to_its_field(server):
         assert status == 422
         return answer["fields"]
 
-    found = errors({"design.d": "0,2", "design.rho": "1", "evidence.cores": "24,5, 27,5", "options.phi": "1"})
+    found = errors({"design.d": "0,2", "design.rho": "1", "evidence.cores": "24,500", "options.phi": "1"})
     assert list(found) == ["design.d", "design.rho", "evidence.cores", "options.phi"]
-    assert "decimal point" in found["design.d"] and "per cent" in found["design.rho"]
+    assert "If it is in m, write 200" in found["design.d"] and "per cent" in found["design.rho"]
     assert list(errors({"design.d": ""})) == ["design.d"]
     assert list(errors({"design.position": "interior", "design.overhang": "300"})) == ["design.overhang"]
+
+
+@pytest.mark.parametrize("route", NEW_ROUTES)
+def test_the_limits_hold_for_each_question(server, route):
+    body = {"fields": LOADED} | ASKED
+    assert (
+        "limited to"
+        in server.send(f"/api/{route}", body | {"fields": LOADED | {"analysis.max_samples": "1e8"}})[1]["error"]
+    )
+    assert server.send(f"/api/{route}", b" " * 3 * 2**20)[0] == 413
+    assert server.send(f"/api/{route}", body, Origin="http://example.invalid")[0] == 403
+    assert server.send(f"/api/{route}", {"fields": []})[0] == 422
+
+
+def test_users_text_stays_text_in_the_new_answers(server):
+    fields = LOADED | {"title": "<i>", "loads.wind.Qk": "10"}
+    assert "&lt;i&gt;" in server.send("/api/life", {"fields": fields, "years": "2"})[1]["panels"]["years"]
+    assert "1 to 200" in server.send("/api/life", {"fields": fields, "years": "1000"})[1]["error"]
+    export = upload("a.csv", 'Story,Column,Load Case,P [kN]\nL1,A1,"<i>"" x",-100\n')
+    answer = server.send("/api/recognise", {"fields": FIELDS, "file": export})[1]
+    assert answer["kind"] == "columns" and 'name="case:&lt;i&gt;&#34; x"' in answer["panels"]["load-cases"]
 
 
 def test_a_change_of_model_says_what_it_drops(server):
