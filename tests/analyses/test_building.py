@@ -188,10 +188,9 @@ def test_the_command_with_geometry(punching):
     )
     found = punching("building", "slab.toml", "--table", "forces.csv", *arguments, "--json").json
     assert [item["d"] for item in found["columns"]] == [220, 220] and len(found["system"]["bounds"]) == 2
-    assert (
-        Path("out.html").read_text(encoding="utf-8").count("<svg") == 2
-        and len(pd.read_excel("out.xlsx", engine="calamine")) == 2
-    )
+    page = Path("out.html").read_text(encoding="utf-8")
+    assert "Storey Roof." in page and "Storey First." in page
+    assert len(pd.read_excel("out.xlsx", engine="calamine")) == 2
 
 
 def test_a_sample_stands_for_many_columns():

@@ -142,5 +142,6 @@ def test_the_options_can_stand_in_the_case_file(punching):
 def test_a_plan_is_legible_in_any_script_and_with_one_row():
     result = rp.building(SLAB, pd.DataFrame({"column": ["柱1", "柱2"], "x": [0, 6], "y": 0, "Gk": 300, "Qk": 100}))
     with warnings.catch_warnings(action="error"):
-        assert ">柱1: 5.37</text>" in building_page(result)
+        page = building_page(result)
+    assert ">柱1</text>" in page and ">5.37</text>" in page
     assert np.ptp(rp.plots.plan(result, ax=new_axes()).get_ylim()) > 3
