@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo serve test test-slow test-all laws lint notebooks studies validation bench refit
+.PHONY: demo serve test test-slow test-all laws lint docs notebooks studies validation bench refit
 
 demo: .venv/has-base
 	$(BIN)/punching demo
@@ -32,8 +32,13 @@ lint: .venv/has-dev .venv/has-web
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-notebooks: .venv/has-dev .venv/has-test
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -q --nbmake notebooks
+# The manual as a site, in build/manual. A warning, a broken link or a notebook that fails is an error.
+docs: .venv/has-docs
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/sphinx-build -q --fail-on-warning --fresh-env -c docs/site -d build/doctrees . build/manual
+	@echo "Open build/manual/index.html"
+
+# Building the site runs the notebooks.
+notebooks: docs
 
 studies: .venv/has-base
 	$(BIN)/python -m studies
@@ -57,8 +62,8 @@ refit: .venv/has-base
 # One pass of pip in place of four.
 .venv/has-everything: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q -c constraints.txt -e ".[test,dev,bench,web]"
-	touch .venv/has-base .venv/has-test .venv/has-dev .venv/has-bench .venv/has-web $@
+	$(BIN)/python -m pip install -q -c constraints.txt -e ".[test,dev,bench,web,docs]"
+	touch .venv/has-base .venv/has-test .venv/has-dev .venv/has-bench .venv/has-web .venv/has-docs $@
 
 .venv/has-%: .venv/has-base
 	$(BIN)/python -m pip install -q -c constraints.txt -e ".[$*]"

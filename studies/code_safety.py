@@ -70,7 +70,7 @@ def run() -> Study:
         study.overview(f"codes-{label}", f"{caption} Bold is below {TARGET}.", pd.DataFrame(rows))
     study.notes += [
         "Every code designs an interior connection without shear reinforcement to its limit, and "
-        "[the pooled model](best-estimate.md) stands for the real slab. The slab has d = 200, lc = 2 d, rs = 6.6 d, "
+        "[the pooled model](tasks/best-estimate.md) stands for the real slab. The slab has d = 200, lc = 2 d, rs = 6.6 d, "
         "ρ = 1 % and fck = 30, unless the column's heading says otherwise.",
         "The needed factor lifts FORM's β to 3.8 for 27 slabs: d = 120, 200 and the deepest; ρ = 0.5, 1 and 2 %; "
         "fck = 20, 40 and 60. "

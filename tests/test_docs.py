@@ -15,7 +15,7 @@ from reliability_punching.slab.variables import VARIABLE_KEYS
 from tests.samples import ROOT
 from tests.web.serving import PUNCHING, serving
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
@@ -98,6 +98,6 @@ def test_the_manual_names_every_key_model_and_public_name():
         text = (ROOT / "docs" / page).read_text(encoding="utf-8")
         return [name for name in names if not re.search(rf"`(rp\.)?{re.escape(name)}[`(.]", text)]
 
-    assert missing("case-file.md", [*KEY_RULES, *VARIABLE_KEYS]) == []
-    assert missing("models.md", [*BUILT_IN, *(name for model in BUILT_IN.values() for name in model.options)]) == []
-    assert missing("python.md", rp.__all__) == []
+    assert missing("reference/case-file.md", [*KEY_RULES, *VARIABLE_KEYS]) == []
+    assert missing("theory/models.md", [*BUILT_IN, *(name for model in BUILT_IN.values() for name in model.options)]) == []
+    assert missing("tasks/python.md", rp.__all__) == []

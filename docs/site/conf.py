@@ -1,0 +1,48 @@
+"""Sphinx's settings. The source folder is the whole repository, so that links to notebooks work as they do in it."""
+
+import sys
+from pathlib import Path
+
+from pygments.lexers.special import TextLexer
+from sphinx.highlighting import lexers
+
+import reliability_punching
+
+sys.path.insert(0, str(Path(__file__).parent))
+
+project = "reliability_punching"
+release = reliability_punching.__version__
+copyright = "2026 The reliability_punching contributors"
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_click", "mathml"]
+
+root_doc = "docs/index"
+include_patterns = ["docs/**", "notebooks/*.ipynb", "CONTRIBUTING.md"]
+exclude_patterns = [".*", "build", "docs/site", "**/.ipynb_checkpoints"]
+
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+lexers["csv"] = TextLexer()
+smartquotes = False  # It would turn the two hyphens of an option into a dash.
+
+nb_execution_mode = "force"
+nb_execution_in_temp = True
+nb_execution_raise_on_error = True
+nb_execution_timeout = 300
+nb_merge_streams = True
+
+default_role = "literal"
+autodoc_typehints = "none"  # The docstrings give each argument in words.
+autodoc_member_order = "bysource"
+napoleon_numpy_docstring = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+python_maximum_signature_line_length = 200
+toc_object_entries_show_parents = "hide"
+add_module_names = False
+
+html_theme = "furo"
+html_title = f"{project} {release}"
+html_math_renderer = "mathml"
+html_static_path = ["manual.css"]
+html_css_files = ["manual.css"]
+html_extra_path = ["index.html"]
+html_copy_source = False
