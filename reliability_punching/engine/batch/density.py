@@ -194,13 +194,18 @@ def _ridge(margin: Margin, points: Points, lead: int, slopes: Array, widths: Arr
     return Ridge(lead, (scan[0] + position * (scan[1] - scan[0]))[..., 0].T, shifts[..., 0].T, others)
 
 
+def _total(values: Array) -> Array:
+    """Along the scan, and always in its order. NumPy's sum takes another for a single row, and rounds otherwise."""
+    return np.asarray(np.cumsum(values, axis=0)[-1])
+
+
 def _at_scores(risks: Array, scan: Array, is_open: Array) -> Array:
     """Where along the scan, counted in nodes, the risk reaches each of _SCORES."""
-    masses = (risks[:-1] + risks[1:]) / np.maximum(2 * risks.sum(axis=0), 1e-300)
+    masses = (risks[:-1] + risks[1:]) / np.maximum(2 * _total(risks), 1e-300)
     middles = (scan[:-1] + scan[1:]) / 2
-    squares = (middles - np.sum(masses * middles, axis=0)) ** 2
-    guard = np.exp(-squares / (2 * (1.2 + np.sum(masses * squares, axis=0)))) * is_open[1:]
-    below = np.cumsum(masses + _GUARD * guard / np.maximum(guard.sum(axis=0), 1e-300) + 1e-12, axis=0)
+    squares = (middles - _total(masses * middles)) ** 2
+    guard = np.exp(-squares / (2 * (1.2 + _total(masses * squares)))) * is_open[1:]
+    below = np.cumsum(masses + _GUARD * guard / np.maximum(_total(guard), 1e-300) + 1e-12, axis=0)
     scores = np.maximum(ndtri(below[:-1] / below[-1]), -7)
     # The scan's first node stands for all that lies before it.
     scores = np.concatenate([np.minimum(scores[:1] - _STEP, _SCORES[0] + _STEP), scores])
