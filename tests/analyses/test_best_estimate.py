@@ -122,8 +122,10 @@ def test_a_decision_that_it_contradicts_gives_both_answers():
     case = DEEP.replace(d=400)
     found, named = rp.decide(case, counts=(3,)), rp.decide(case.replace(POOLED), counts=(3,))
     best = found.best_estimate
-    assert best.contradicts and (best.largest_qk, best.proof_load) == (named.largest_qk, named.proof_load)
-    assert all(f"met up to Qk = {item.largest_qk:g} kN" in text_of(found) for item in (found, named))
+    # The second opinion aims 0.01 higher in β, so it is a little more cautious than the case that names `pooled`.
+    assert best.contradicts and 0.96 * named.largest_qk < best.largest_qk <= named.largest_qk
+    assert named.proof_load.load_kn <= best.proof_load.load_kn < 1.01 * named.proof_load.load_kn
+    assert all(f"met up to Qk = {item.largest_qk:g} kN" in text_of(found) for item in (found, best))
     assert named.best_estimate.used and "advises otherwise" not in text_of(named)
 
 
