@@ -33,6 +33,12 @@ def some_of(names: Iterable[str], most: int = 8) -> str:
     return ", ".join(listed[:most]) + (", …" if len(listed) > most else "")
 
 
+def in_words(names: Iterable[str]) -> str:
+    """The names as a sentence lists them: "a, b and c"."""
+    *first, last = map(str, names)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 class MixedCases(InputError):
     """Cases that are resolved together need different rules. `rows` marks one kind; the caller takes each in turn."""
 

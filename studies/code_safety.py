@@ -70,8 +70,8 @@ def run() -> Study:
         study.overview(f"codes-{label}", f"{caption} Bold is below {TARGET}.", pd.DataFrame(rows))
     study.notes += [
         "Every code designs an interior connection without shear reinforcement to its limit, and "
-        "[the pooled model](tasks/best-estimate.md) stands for the real slab. The slab has d = 200, lc = 2 d, rs = 6.6 d, "
-        "ρ = 1 % and fck = 30, unless the column's heading says otherwise.",
+        "[the pooled model](tasks/best-estimate.md) stands for the real slab. The slab has d = 200, lc = 2 d, "
+        "rs = 6.6 d, ρ = 1 % and fck = 30, unless the column's heading says otherwise.",
         "The needed factor lifts FORM's β to 3.8 for 27 slabs: d = 120, 200 and the deepest; ρ = 0.5, 1 and 2 %; "
         "fck = 20, 40 and 60. "
         "For EN 1992:2004 there may be none, since its floor vmin has no partial factor and governs at small ρ.",

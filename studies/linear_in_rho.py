@@ -45,7 +45,7 @@ def run() -> Study:
         )
     study.notes.append(
         "The tests ask for a steeper line than 35ρ + 0.65, and no line predicts new series better than the code's own "
-        "cube root. The method is that of [Fit a formula](tasks/fit.md). ρ counts up to 2 %, as in the code, and the line is "
-        "held at 1 for ρ = 1 %. These are Siburg's tests, which are not the thesis's own 353."
+        "cube root. The method is that of [Fit a formula](tasks/fit.md). ρ counts up to 2 %, as in the code, "
+        "and the line is held at 1 for ρ = 1 %. These are Siburg's tests, which are not the thesis's own 353."
     )
     return study

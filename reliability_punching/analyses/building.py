@@ -227,8 +227,8 @@ def _without_predictive(names: Array, betas: Array) -> list[str]:
         return []
     lowest = "" if lacking.all() else f" The lowest of the other columns is {np.nanmin(betas):.2f}."
     return [
-        f"The building has no β with the predictive δ, since there is none for {some_of(names[lacking])}. That δ needs "
-        f"tests like the slab, and no public ones have shear reinforcement.{lowest}"
+        f"The building has no β with the predictive model error, since there is none for {some_of(names[lacking])}. "
+        f"It needs tests like the slab, and no public ones have shear reinforcement.{lowest}"
     ]
 
 

@@ -280,7 +280,8 @@ def _warn_of_other_answers(job: Job, rows: Rows, after: Columns, promised: float
     predictive = float(np.fmin.reduce(after["beta_predictive"]))
     remarks.warn(
         "predictive_is_lower",
-        'With the predictive δ the lowest β is {beta:.2f}. To calibrate on it, set uncertainty.method = "predictive".',
+        "With the predictive model error the lowest β is {beta:.2f}. To calibrate on it, set "
+        'uncertainty.method = "predictive".',
         predictive < min(after["target_beta"].max(), betas.min()) - 0.05
         and np.isnan(after["beta_best_estimate"]).any(),
         beta=predictive,

@@ -251,7 +251,7 @@ def _name_unused_keys(case: Case, c: Calculation, options: _Options, remarks: Re
         given = (name for name in names if name in getattr(case, table) and name in c.values)
         keys += [f"{table}.{name}" for name in given if name not in c.inputs_read]
     if c.reinforced and "rho" not in (*case.definition.inputs, *case.definition.optional_inputs):
-        # Without links it serves the predictive δ.
+        # Without links it serves the predictive model error.
         keys += [f"design.{name}" for name in ("rho", "As") if name in case.design]
     if case.real_definition is not case.definition:
         of_real_slab = (*case.real_definition.all_inputs, *(["As"] if "rho" in case.real_definition.inputs else []))

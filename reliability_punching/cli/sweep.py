@@ -38,7 +38,7 @@ from .output import BAD_INPUT, UNRELIABLE, print_json, progress_bar, say, tell, 
     help="Cases solved, and saved, at a time. Default: 5000, or more.",
 )
 @click.option("--full-engine", is_flag=True, help="Solve every row with OpenTURNS; far slower.")
-@click.option("--no-side-columns", is_flag=True, help="Leave out the best estimate and the predictive β; faster.")
+@click.option("--no-side-columns", is_flag=True, help="Leave beta_best_estimate and beta_predictive blank; faster.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
 def sweep(
     case: Path,

@@ -8,7 +8,8 @@ from typing import Any
 from ..models.model import Statistics
 
 FILE = Path(__file__).with_name("shipped.json")
-SOURCES = ("siburg", "aci445")
+TESTS_IN_WORDS = {"siburg": "Siburg's tests", "aci445": "ACI 445's tests"}
+SOURCES = tuple(TESTS_IN_WORDS)
 
 
 @cache

@@ -36,7 +36,7 @@ class FitOptions:
             raise InputError("v_rt must be a fraction from 0 to 1, and gamma a factor from 0.5 to 5.")
         annex_d.check_cov("known_v_delta", self.known_v_delta)
         if self.known_v_delta is not None and (self.regression or self.predictive):
-            other = "regression" if self.regression else "predictive δ"
+            other = "regression" if self.regression else "predictive model error"
             raise InputError(f"The {other} finds its own scatter, so it cannot take a known Vδ. Leave out one of them.")
 
     @property

@@ -18,7 +18,7 @@ from .estimates import Estimates
 
 CAUSES = {
     "mean_of_g": "g at the mean values is not the mean of g",
-    "linearised_v_rt": "the linearised Vrt is not the real scatter",
+    "linearised_v_rt": "the linearised scatter of g is not the real one",
     "lognormal_shape": "the resistance is not lognormal in its lower tail",
     "other_modes": "the other failure modes add to the probability",
     "fixed_alpha_r": "the fixed αR = 0.8 does not describe these actions",

@@ -19,7 +19,7 @@ def mixing_warnings(table: pd.DataFrame) -> tuple[str, ...]:
     if len(sources := sources_in(table)) < 2:
         return ()
     listed = some_of(sources, _LISTED)
-    return (
-        f"The cases mix sources of δ, and their β differ by that too: {listed}. To compare them on one real slab, read "
-        'the best estimate or set uncertainty.model = "pooled".',
-    )
+    warning = f"The cases mix sources of model error, and their β differ by that too: {listed}."
+    if table["uncertainty_model"].replace("", None).nunique() > 1:
+        warning += ' To compare them on one real slab, read the best estimate or set uncertainty.model = "pooled".'
+    return (warning,)

@@ -82,5 +82,5 @@ def _notes(frame: Any, down: Sequence[str], across: Sequence[str], y: Sequence[s
     if lacking := int(frame[list(y)].isna().all(axis=1).sum()):
         notes.append([f"{lacking} of {len(frame)} cases have no result."])
     if any(name.startswith("beta") and name != "beta_best_estimate" for name in y) and len(sources_in(frame)) > 1:
-        notes.append(["These β mix sources of δ."])
+        notes.append(["These β mix sources of model error."])
     return notes

@@ -71,7 +71,7 @@ def resolve_variables(
     on_actions = actions.rules if actions else {}
     if has_moment_error(tables, connection, loads):
         on_actions[MOMENT_ERROR] = MOMENT_RULE
-        remarks.assumptions.append(f"The moments carry {MOMENT_ERROR} in place of theta_e, with JCSS's CoV for plates.")
+        remarks.assumptions.append(f"The moments have their own error, {MOMENT_ERROR}, with JCSS's CoV for plates.")
     apply_changes(tables.variables, connection.model, connection.values, known.basic, on_actions, remarks)
     if actions:
         move_to_period(actions, tables.variables, remarks)
@@ -180,10 +180,11 @@ def _warn_of_borrowed_uncertainty(
     if all(item.source == "case" for item in uncertainty.modes.values()):
         return
     for table, kind in ((tables.footing, FOOTINGS), (tables.head, "column heads")):
-        template = "δ is borrowed from plain interior slabs: no public table of {kind} was found."
+        template = "The model's error is borrowed from plain interior slabs: no public table of {kind} was found."
         remarks.warn("borrowed_delta", template, bool(table) and kind != tested, kind=kind)
     remarks.warn(
         "borrowed_delta_openings",
-        "δ is borrowed from plain interior slabs. An opening adds scatter, which only the best estimate allows for.",
+        "The model's error is borrowed from plain interior slabs. An opening adds scatter, which only the best "
+        "estimate allows for.",
         kinds[OPENINGS] & (tested != OPENINGS and not connection.model.is_pooled),
     )

@@ -162,7 +162,10 @@ def _on_one_real_slab(case: Case) -> tuple[Case, str]:
     try:
         resolve(pooled := as_pooled(case))
     except InputError as error:
-        return case, f"These β mix sources of δ, since each code has its own. There is no best estimate: {error}"
+        return (
+            case,
+            f"These β mix sources of model error, since each code has its own. There is no best estimate: {error}",
+        )
     return pooled, "One real slab serves every code: each β is the best estimate."
 
 

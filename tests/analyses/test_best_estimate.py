@@ -50,12 +50,16 @@ def test_it_says_what_is_borrowed_and_when_it_extrapolates():
         d=700, Gk=2000, Mx_G=100, openings=[{"x": 1500, "y": 0, "size": 400}], Asw=900, sr=300, outer=900
     )
     text = text_of(rp.analyse(case, methods=("form",)), verbose=False)
-    assert "None of 336 tests resembles the slab; the rules for shear reinforcement, openings, moments are" in text
+    assert "None of 336 tests resembles the slab. The rules for shear reinforcement, openings and moments are" in text
 
 
 def test_the_other_opinions_are_in_the_json_and_under_verbose(punching):
     plain, verbose = punching("beta", "slab.toml").out, punching("beta", "slab.toml", "--verbose").out
-    assert "Predictive" not in plain and "predictive" not in plain and "Predictive δ (siburg" in verbose
+    assert (
+        "Predictive" not in plain
+        and "predictive" not in plain
+        and "fitted on Siburg's tests" in " ".join(verbose.split())
+    )
     found = punching("beta", "slab.toml", "--json").json
     assert (found["best_estimate"]["beta"], found["predictive"]["beta"]) == approx((3.35, 3.53), abs=0.02)
 
@@ -64,7 +68,7 @@ def test_without_rho_there_is_none_and_the_result_asks_for_it():
     result = rp.analyse(SLAB.replace(model="aci318-14", rho=None))
     assert (result.best_estimate.status, result.best_estimate.beta) == ("not_applicable", None)
     assert "There is no best estimate. design.rho is missing" in text_of(result, verbose=False)
-    assert "predictive δ" in headline(result.standing)
+    assert "that best predicts new tests" in headline(result.standing)
 
 
 def test_it_names_the_inputs_of_a_users_model_that_it_knows_nothing_of():
@@ -170,13 +174,17 @@ def test_a_sweep_and_its_figure_say_when_they_mix_sources_of_delta(punching):
         "--plot",
         "o.svg",
     )
-    assert "mix sources of δ, and their β differ by that too: sp63 (published), mc2010 (siburg)" in punching(*codes).err
+    assert (
+        "mix sources of model error, and their β differ by that too: sp63 (published), mc2010 (siburg)"
+        in punching(*codes).err
+    )
     assert "mix" not in punching(*codes, "--vary", "uncertainty.model=pooled").err
     table = rp.sweep(SLAB, rp.grid(d=[150, 200], source=["published", "siburg"]), ["form"])
     notes = [
         [text.get_text() for text in rp.plots.curves(table, "d", "source", y).texts]
         for y in (None, "beta_best_estimate")
     ]
+    assert "pooled" not in table.attrs["warnings"][0]  # One model with two sources: another model would not help.
     assert "mix sources" in table.attrs["warnings"][0] and "mix sources" in notes[0][0] and not notes[1]
 
 

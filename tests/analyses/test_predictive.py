@@ -1,4 +1,4 @@
-"""β under the predictive δ."""
+"""β under the predictive model error."""
 
 import re
 
@@ -81,7 +81,7 @@ def test_the_interval_of_beta_covers(case):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"rho_w": 0.003, "outer": 700}, "no predictive δ for shear reinforcement"),
+        ({"rho_w": 0.003, "outer": 700}, "no predictive model error for shear reinforcement"),
         ({"b": 1.1}, "uncertainty.b would not be used"),
         ({"source": "published"}, "uncertainty.source would not be used"),
         ({"fit": "lognormal", "between_series": False}, "no effect of series"),

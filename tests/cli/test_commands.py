@@ -262,7 +262,7 @@ def test_a_file_name_in_place_of_a_case_is_explained(function):
         (
             "beta slab.toml",
             ("met with β", "FORM", "Best estimate", "Assumptions"),
-            ("SORM", "Why they differ", "Design point", "Predictive δ"),
+            ("SORM", "Why they differ", "Design point", "predictive model error"),
         ),
         ("resistance slab.toml --model sp63,mc2010", ("Side by side", "dg is not given"), ("kψ",)),
         ("assess tests.csv --model sp63", ("Read as", "Vδ", "Slope"), ("Subset",)),

@@ -74,7 +74,7 @@ class TestEveryDoorGivesTheSameAnswer:
         links = {"Asw": 2000, "sr": 280, "outer": 1100}
         case = slab(design={"d": 400, "lc": 600}, actions={"Gk": 1000, "Qk": 450}, shear_reinforcement=links)
         building = rp.building(case, columns(Asw=[0, 2000]))
-        assert building.predictive_beta is None and "no β with the predictive δ" in said(building)
+        assert building.predictive_beta is None and "no β with the predictive model error" in said(building)
         assert building.system.best_estimate.beta < building.system.beta - 0.5
 
     def test_form_on_arrays_finds_the_nearer_design_point(self):

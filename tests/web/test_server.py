@@ -170,7 +170,7 @@ def test_the_codes_and_the_curve_have_the_analyses_numbers(server):
     pooled = case.replace({"uncertainty.model": "pooled"}, model="aci318-19")
     assert f">{rp.analyse(pooled).beta:.2f}<" in row and "<li>as3600: " in html and "One real slab" in html
     without_rho = fields | {"model": "aci318-19", "design.rho": ""}
-    assert "mix sources of δ" in server.send("/api/codes", {"fields": without_rho})[1]["panels"]["codes"]
+    assert "mix sources of model error" in server.send("/api/codes", {"fields": without_rho})[1]["panels"]["codes"]
     body = {"fields": fields, "against": "design.d", "low": "0", "high": "400"}
     html = server.send("/api/curve", body)[1]["panels"]["curve"]
     assert "<svg" in html and "At 0: design.d = 0 must be positive" in html

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Array
+from ...errors import in_words
 from .curve import Curve, independent
 from .estimate import Estimate, whitened
 
@@ -60,7 +61,7 @@ def not_told_apart(curve: Curve, found: Estimate) -> list[str]:
     sentences = []
     for held in np.flatnonzero(~found.is_free):
         partners = names[free[_explaining(found.slopes[:, free], found.slopes[:, held])]]
-        why = f"cannot be told apart from {_listed(partners)}" if len(partners) else "has no effect at the best fit"
+        why = f"cannot be told apart from {in_words(partners)}" if len(partners) else "has no effect at the best fit"
         name = names[held]
         sentences.append(
             f"{name} {why} on these tests. It is held at {values.get(name, 0):.4g}; the others rest on that."
@@ -78,7 +79,7 @@ def not_told_apart(curve: Curve, found: Estimate) -> list[str]:
         alike = np.flatnonzero(np.abs(together[level]) > _ALIKE_TO_LEVEL)
     if len(alike) > 1:
         sentences.append(
-            f"{_listed(names[free[alike]])} can hardly be told apart on these tests: a change in one is made up for by "
+            f"{in_words(names[free[alike]])} can hardly be told apart on these tests: a change in one is made up for by "
             "the rest. Keep them together, or fit fewer."
         )
     return sentences
@@ -92,7 +93,3 @@ def _explaining(columns: Array, column: Array) -> Array:
     """Which of the columns it takes to explain the one."""
     needed = [independent(np.column_stack([np.delete(columns, i, 1), column]))[-1] for i in range(columns.shape[1])]
     return np.array(needed, dtype=bool)
-
-
-def _listed(names: Array) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), str(names[-1]))))

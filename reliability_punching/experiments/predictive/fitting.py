@@ -43,7 +43,7 @@ def fit_laws(measured: Array, predicted: Array, variables: Mapping[str, Array], 
             notes.append(f"Too few tests give {name}, so there is no trend in it.")
             del known[name]
         elif lacking := np.sum(kept & ~(values > 0)):
-            notes.append(f"{lacking} tests without {name} are left out of the predictive δ.")
+            notes.append(f"{lacking} tests without {name} are left out of the predictive model error.")
             kept &= values > 0
     measured, predicted, authors = measured[kept], predicted[kept], authors[kept]
     known = {name: values[kept] for name, values in known.items()}

@@ -20,7 +20,7 @@ DESCRIPTIONS = {
     "annex_d": "Annex D's b and Vδ",
     "lognormal": "a plain lognormal",
     "series": "a lognormal with an effect of each series",
-    "trend": "power-law trends",
+    "trend": "a lognormal with trends",
     "size_effect": "Bažant's size-effect law for the trend in d",
     "student": "a heavier tail, Student's t",
 }

@@ -106,7 +106,7 @@ def _notes(table: Any, shown: Sequence[str], columns: Sequence[str]) -> list[str
     if lacking := int(table[list(columns)].isna().all(axis=1).sum()):
         notes.append(f"{lacking} of {len(table)} cases have no result.")
     if any(name.startswith("beta") and name != _BEST for name in columns) and len(sources_in(table)) > 1:
-        notes.append("These β mix sources of δ; the best estimate does not.")
+        notes.append("These β mix sources of model error; the best estimate does not.")
     return notes
 
 

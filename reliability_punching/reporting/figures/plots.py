@@ -55,7 +55,7 @@ _FLAT = (6.6, 2.6)
 def betas(result: CaseResult, ax: Axes | None = None) -> Axes:
     """The three β with their intervals, the target, and the best estimate, or else β under the predictive δ."""
     best = result.best_estimate
-    name, other = ("Best estimate", best) if best.beta is not None else ("Predictive δ", result.predictive)
+    name, other = ("Best estimate", best) if best.beta is not None else ("Predictive model error", result.predictive)
     ax = styled(ax, "β [–]", size=_FLAT)
     rows = [
         ("Annex D", result.annex_d.beta, result.annex_d.beta_interval, BLUE, "o"),

@@ -73,7 +73,11 @@ def statistics_blocks(result: Assessment) -> list[Block]:
         ]
         for name, fit in fits.items()
     ]
-    scatter = f"Vrt = {result.v_rt:g}" if result.v_rt else "no scatter of the basic variables (set it with --v-rt)"
+    scatter = (
+        f"a CoV of {result.v_rt:g} from the basic variables"
+        if result.v_rt
+        else "no scatter of the basic variables (set it with --v-rt)"
+    )
     return [
         Heading("Annex D statistics, least scatter first; min to CoV are of test/prediction"),
         TableBlock(["Model", "n", "b", "Vδ", "min", "mean", "max", "σ", "CoV", "mean δ", "r"], ratios),

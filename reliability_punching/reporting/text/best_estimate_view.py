@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ...errors import in_words
 from ...reliability.best_estimate import BestEstimate, SecondOpinion
 from ..document import interval, significant
 from ..labels import unit_of
@@ -38,8 +39,10 @@ def best_estimate_lines(found: BestEstimate, target: float) -> list[str]:
         first += f", 90 % within {interval(found.beta_interval)}"
     if members := [beta for beta in found.members.values() if beta is not None]:
         first += f". The formulas that it pools give {interval((min(members), max(members)))}"
-    borrowed = ", ".join(_BORROWED.get(kind, kind) for kind in found.borrowed)
-    second = [f"{resemblance(found)}; {f'the rules for {borrowed} are' if borrowed else 'nothing is'} borrowed."]
+    second = [f"{resemblance(found)}."]
+    if found.borrowed:
+        borrowed = in_words(_BORROWED.get(kind, kind) for kind in found.borrowed)
+        second.append(f"The rules for {borrowed} are borrowed, since those tests have none.")
     if found.assumed and not found.used:
         assumed = ", ".join(f"{name} = {significant(value)}" for name, value in found.assumed.items())
         second.append(f"It assumes {assumed}.")

@@ -4,6 +4,7 @@ from typing import Any
 
 from ...analyses.beta import CaseResult
 from ...engine.results import OK, CrossCheck, Estimate, Result, SamplingResult, SystemResult
+from ...experiments.shipped import TESTS_IN_WORDS
 from ...models.model import MODE_DESCRIPTIONS
 from ...reliability.gap import Gap
 from ...slab.uncertainty.mode import ModeUncertainty
@@ -16,7 +17,7 @@ from .predictive_view import openings_lines, predictive_lines, trust_blocks
 
 GAP_LABELS = {
     "mean_of_g": "g at the mean, not the mean of g",
-    "linearised_v_rt": "linearised Vrt",
+    "linearised_v_rt": "linearised scatter of g",
     "lognormal_shape": "lognormal shape",
     "other_modes": "other failure modes",
     "fixed_alpha_r": "fixed αR = 0.8",
@@ -33,7 +34,8 @@ _NUMERICS = {
 
 def describe_uncertainty(item: ModeUncertainty) -> str:
     tests = "" if item.n is None else f", {item.n} tests"
-    return f"b = {item.b:.3f}, Vδ = {item.v_delta:.3f}{tests} ({item.source}: {item.credit})"
+    credit = item.credit if item.source in (*TESTS_IN_WORDS, "case") else f"{item.source}: {item.credit}"
+    return f"mean correction b = {item.b:.3f}, scatter Vδ = {item.v_delta:.3f}{tests} ({credit})"
 
 
 def verdict_text(check: CrossCheck) -> str:
@@ -104,7 +106,7 @@ def methods_blocks(result: Result, verbose: bool = True) -> list[Block]:
                 number(annex.beta),
                 *([number(annex.beta_r)] if scaled else []),
                 "",
-                f"Vrt = {annex.v_rt:.4f}, Vr = {annex.v_r:.4f}",
+                f"CoV of R {annex.v_r:.1%}; {annex.v_rt:.1%} without model error",
             ],
         )
     headers = ["Method", "β", *(["βR"] if scaled else []), "P(R < Rd)" if scaled else "pf", ""]
@@ -210,7 +212,16 @@ def variables_table(result: Result) -> TableBlock:
         for name, item in variables.items()
     ]
     return TableBlock(
-        ["Variable", "Unit", "Distribution", "Mean", "Std", "Design point", "α", *(["Share of Vr²"] if shares else [])],
+        [
+            "Variable",
+            "Unit",
+            "Distribution",
+            "Mean",
+            "Std",
+            "Design point",
+            "α",
+            *(["Annex D share"] if shares else []),
+        ],
         rows,
         "<<<",
     )

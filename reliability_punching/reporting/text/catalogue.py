@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...experiments.shipped import SOURCES, shipped_statistics
+from ...experiments.shipped import SOURCES, TESTS_IN_WORDS, shipped_statistics
 from ...keys import CASE_NAMES
 from ...models.model import SLAB, Model
 from ...models.registry import catalogue
@@ -68,11 +68,13 @@ def catalogue_table(models: dict[str, dict[str, Any]]) -> TableBlock:
                 *sources,
             ]
         )
-    return TableBlock(["Model", "Status", "Also covers", "Published b / Vδ", "siburg", "aci445"], rows, "<<<")
+    return TableBlock(["Model", "Status", "Also covers", "Published b / Vδ", *TESTS_IN_WORDS.values()], rows, "<<<")
 
 
 def catalogue_blocks(models: dict[str, dict[str, Any]]) -> list[Block]:
     legend = [
+        "b is a model's mean correction, and Vδ the scatter of its error. The last two columns are fitted on public "
+        "tests; choose them with uncertainty.source = siburg or aci445.",
         "sourced: read in the standard, a paper or an independent implementation.",
         "reconstructed: gaps in the source are filled. unconfirmed: not checked against any text.",
         "edges: edge and corner columns. links: shear reinforcement. all: these, moments, overhangs, openings, heads "

@@ -7,7 +7,7 @@ from ..document import number
 FORCE_NAMES = {"load.V": "V", "actions": "Ed of Gk and Qk"}
 OPINIONS = {
     "best_estimate": "by the best estimate",
-    "predictive": "with the predictive δ",
+    "predictive": "with the model error that best predicts new tests",
     "openings": "with the scatter of openings",
 }
 
@@ -55,9 +55,9 @@ def _reliability_sentences(standing: Standing) -> list[str]:
     if standing.is_best_estimate:
         own += ", the best estimate"
     elif standing.is_predictive:
-        own += " by the predictive δ"
+        own += f", {OPINIONS['predictive']}"
     if standing.numerics == "unchecked":
-        own += ", by FORM alone" if standing.is_best_estimate else " by FORM alone"
+        own += ", by FORM alone" if standing.is_best_estimate or standing.is_predictive else " by FORM alone"
     alarms = [notice.text() for notice in standing.alarms[:1]]
     if standing.numerics == "unconfirmed":
         alarms.append("the independent check does not confirm this β.")

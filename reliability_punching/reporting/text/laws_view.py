@@ -25,7 +25,7 @@ def scores_blocks(fits: Mapping[str, ModelFit]) -> list[Block]:
     ]
     unit = "series" if all(item.by_series for item in laws.values()) else "test"
     return [
-        Heading(f"Predictive δ: mean log density with each {unit} left out in turn; higher is better"),
+        Heading(f"Predictive model error: mean log density with each {unit} left out in turn; higher is better"),
         TableBlock(["Model", "Chosen", *kinds, "σ within", "σ between"], rows, "<<"),
         Paragraph(f"The choice is among {', '.join(kind for kind in kinds if kind in KINDS)}."),
     ]
@@ -52,7 +52,7 @@ def law_blocks(name: str, fit: ModelFit) -> list[Block]:
     ]
     offers = [offer(kind) for kind, other in (fit.challengers or {}).items() if other.beats(law)]
     return [
-        Heading(f"Predictive δ of {name}"),
+        Heading(f"Predictive model error of {name}"),
         TableBlock(["Law", "", "Score", "Below its 5 %", "Above its 95 %"], scores, "<<"),
         TableBlock(["Term of ln(test/prediction)", "θ", "Standard error"], terms),
         *([Bullets(offers)] if offers else []),

@@ -2,6 +2,7 @@
 
 from ...analyses.beta import CaseResult
 from ...experiments.predictive.law import DESCRIPTIONS
+from ...experiments.shipped import TESTS_IN_WORDS
 from ...models.model import OPENINGS
 from ..document import Block, Heading, Paragraph, TableBlock, interval, number
 
@@ -13,13 +14,16 @@ def offer(kind: str) -> str:
 def predictive_lines(result: CaseResult) -> list[str]:
     found = result.predictive
     if found.beta is None:
-        return [found.reason if found.kind is None else f"The predictive δ gives no trusted β. {found.reason}"]
+        return [
+            found.reason if found.kind is None else f"The predictive model error gives no trusted β. {found.reason}"
+        ]
     ends = f" (90 %: {interval(found.beta_interval)})" if found.beta_interval else ""
     lines = [
-        f"Predictive δ ({found.source}, {found.kind}): β = {found.beta:.2f}{ends}, target "
-        f"{'met' if found.target_met else 'NOT met'}. "
-        f"Median {found.median:.3f}, σ {found.sigma:.3f}; {found.similar_tests} of its {found.tests} tests are like "
-        f"this {result.standing.member}."
+        f"With the predictive model error, which is the law that best predicts new tests: β = {found.beta:.2f}{ends}, "
+        f"target {'met' if found.target_met else 'NOT met'}. That law is {DESCRIPTIONS[found.kind or '']}, fitted on "
+        f"{TESTS_IN_WORDS.get(found.source or '', 'your tests')}. Test/prediction has the median {found.median:.3f}, "
+        f"and its logarithm has σ = {found.sigma:.3f}. {found.similar_tests} of the {found.tests} tests are like this "
+        f"{result.standing.member}."
     ]
     if found.used:
         published = (item for item in result.alternatives if item.uncertainty.source == "published")
@@ -50,7 +54,7 @@ def trust_blocks(result: CaseResult) -> list[Block]:
     ]
     offers = " ".join(offer(kind) for kind, item in others.items() if item.predicts_better)
     return [
-        Heading("How far to trust the predictive β"),
+        Heading("How far to trust β with the predictive model error"),
         TableBlock(["Law, or a series left out", "β", "Held-out score"], rows),
         *([Paragraph(offers)] if offers else []),
     ]

@@ -51,7 +51,7 @@ def decision_table(result: CaseResult, check: CodeCheck) -> TableBlock:
         )
     basis = f"b = {used.b:.3f}, Vδ = {used.v_delta:.3f} ({used.source})"
     if result.standing.is_predictive:
-        basis = f"best estimate; {_trust(best)}" if best.used and best.beta is not None else "predictive δ"
+        basis = f"best estimate; {_trust(best)}" if best.used and best.beta is not None else "predictive model error"
     label = "β" if result.standing.is_of_given_loads else "β at the code's limit"
     rows.append([label, number(result.beta), basis, against_target(result.target.met)])
     if allowance := result.standing.allowance:
@@ -69,5 +69,7 @@ def decision_table(result: CaseResult, check: CodeCheck) -> TableBlock:
     elif best.beta is None and (predictive := result.predictive).beta is not None and not predictive.used:
         ends = f"90 %: {interval(predictive.beta_interval)}; " if predictive.beta_interval else ""
         like = f"{ends}{predictive.similar_tests} of {predictive.tests} tests are like this {result.standing.member}"
-        rows.append(["β with the predictive δ", number(predictive.beta), like, against_target(predictive.target_met)])
+        rows.append(
+            ["β with the predictive model error", number(predictive.beta), like, against_target(predictive.target_met)]
+        )
     return TableBlock([""] * 4, rows, "<><>")

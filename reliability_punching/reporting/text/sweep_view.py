@@ -85,7 +85,7 @@ def _annex_d_range(ends: Sequence[float]) -> str:
 def _below_target(found: Mapping[str, Any]) -> str:
     own, best, predictive = (found[f"below_target{kind}"] for kind in ("", "_best_estimate", "_predictive"))
     if (lacking := found["without_best_estimate"]) == found["status"].get("ok", 0):
-        return f"{own}; {predictive} with the predictive δ" if predictive and predictive != own else str(own)
+        return f"{own}; {predictive} with the predictive model error" if predictive and predictive != own else str(own)
     if lacking:
         return f"{own}; {best} by the best estimate, which {lacking} cases lack"
     return str(own) if best == own else f"{own}; {best} by the best estimate"

@@ -22,7 +22,8 @@ def verification_blocks(result: Verification) -> list[Block]:
     return [
         Paragraph(
             f"{given['tests']} tests{series}. δ is {given['distribution']:.60}, with Vδ = {given['v_delta']:.3f}"
-            f"{', which is known' if given['known_v_delta'] else ''}; Vrt = {given['v_rt']:g}."
+            f"{', which is known' if given['known_v_delta'] else ''}. "
+            f"The basic variables add a CoV of {given['v_rt']:g}."
         ),
         Paragraph(
             f"Annex D's design value delivers β = {result.beta:.2f}, where it promises {result.promised:.2f}. A new "

@@ -60,17 +60,17 @@ def find_prediction(
 ) -> Prediction | str:
     """The prediction, or why there is none."""
     if reinforced:
-        return "There is no predictive δ for shear reinforcement: no public table of such tests was found."
+        return "There is no predictive model error for shear reinforcement: no public table of such tests was found."
     if tests is not None:
         if (fit := tests.models[model.id].of_mode(mode)) is None:
-            return "There is no predictive δ: too few of the tests are of plain slabs."
+            return "There is no predictive model error: too few of the tests are of plain slabs."
         if fit.n < FEWEST_TESTS:
-            return f"There is no predictive δ: it needs {FEWEST_TESTS} tests or more."
+            return f"There is no predictive model error: it needs {FEWEST_TESTS} tests or more."
         source, fits, credit = "tests", fit.points.fits(tuple(slab)), tests.screened_source
     else:
         source = "aci445" if table.get("source") == "aci445" else "siburg"
         if (shipped := shipped_fits(source, model.id, "rho" in slab)) is None:
-            return f"There is no predictive δ for {model.id}: none is shipped. A table of your own tests gives one."
+            return f"No predictive model error is shipped for {model.id}. A table of your own tests gives one."
         fits, credit = shipped
     kind, between_series = table.get("fit", fits.chosen), table.get("between_series", True)
     if kind not in fits.laws:

@@ -195,15 +195,19 @@ def _predictive(table: Mapping[str, Any], prediction: Prediction | str, remarks:
         raise InputError(f"{prediction} {'Remove uncertainty.method.' if 'method' in table else ''}".strip())
     if rivals := _rivals_of_prediction(table):
         raise InputError(
-            f"The predictive δ is fitted on tests, so uncertainty.{rivals[0]} would not be "
+            f"The predictive model error is fitted on tests, so uncertainty.{rivals[0]} would not be "
             "used. Remove it or uncertainty.method."
         )
     remarks.warn(
-        "extrapolation", "No test is like this slab, so the predictive δ extrapolates.", prediction.similar_tests == 0
+        "extrapolation",
+        "No test is like this slab, so the predictive model error extrapolates.",
+        prediction.similar_tests == 0,
     )
     remarks.assumptions += prediction.fits.notes
     if "d" in prediction.slab and "rho" not in prediction.slab:
-        remarks.assumptions.append("The predictive δ is that of the tests' mix of ρ. Give design.rho for this slab's.")
+        remarks.assumptions.append(
+            "The predictive model error is that of the tests' mix of ρ. Give design.rho for this slab's."
+        )
     if not prediction.between_series:
         remarks.assumptions.append("The scatter between test series is taken to belong to laboratories, and left out.")
     return prediction.as_uncertainty()
