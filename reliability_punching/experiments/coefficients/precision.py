@@ -79,8 +79,8 @@ def not_told_apart(curve: Curve, found: Estimate) -> list[str]:
         alike = np.flatnonzero(np.abs(together[level]) > _ALIKE_TO_LEVEL)
     if len(alike) > 1:
         sentences.append(
-            f"{in_words(names[free[alike]])} can hardly be told apart on these tests: a change in one is made up for by "
-            "the rest. Keep them together, or fit fewer."
+            f"{in_words(names[free[alike]])} can hardly be told apart on these tests: a change in one is made up for "
+            "by the rest. Keep them together, or fit fewer."
         )
     return sentences
 
