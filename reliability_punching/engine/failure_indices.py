@@ -19,10 +19,23 @@ _BIN, _GROUPS = 0.1, 40
 
 @dataclass(frozen=True, kw_only=True)
 class FailureIndex:
+    """The Sobol indices of one variable for the event of failure, in `Sensitivity.failure`.
+
+    For a rare event the first-order indices are small and the total ones large, since failure takes several variables
+    at once.
+
+    Attributes:
+        first: The first-order index, which is the fraction of the variance of the indicator of failure that would go if
+            the variable were known.
+        first_interval: Its 95 % interval, for the error of sampling.
+        total: The total index. For a rare event, it is the chance that a failure turns safe when this variable alone is
+            drawn anew. It is None if any variables depend on each other.
+        total_interval: Its 95 % interval. It is None if `total` is.
+    """
+
     first: float
     first_interval: tuple[float, float]
     total: float | None
-    """None for dependent variables."""
     total_interval: tuple[float, float] | None
 
 

@@ -60,17 +60,36 @@ def formula(function: Function) -> Function:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Any limit state. `limit_state` takes the variables by name, as arrays or numbers; failure is below zero."""
+    """Any limit state of your own, for `rp.analyse`, `rp.sensitivity`, `rp.life`, `rp.sweep` and `rp.calibrate`.
+
+    A problem has no units of its own, so use any that are consistent.
+
+    Args:
+        variables: The variables by name. Each is an `rp.Variable`, a distribution of OpenTURNS or SciPy, or a number
+            for a constant. A joint distribution of OpenTURNS can stand for them all.
+        limit_state: A function that takes variables by name and is negative at failure. One that works on arrays is
+            fastest, and one of single numbers is called point by point. It may also be an `ot.Function`, an
+            `rp.Program` or an `rp.Offline`. For a system, give a dictionary of functions by name.
+        correlation: Pearson's coefficients by pairs of names, such as `{("r", "s"): 0.3}`, or a matrix over the random
+            variables in their order. By default the variables are independent.
+        copula: A copula of OpenTURNS, in place of `correlation`. It joins the variables that its description names, or
+            else all the random ones in their order.
+        system: How several limit states fail together. A `"series"` system fails when any of them does, and a
+            `"parallel"` one when all do. Or give cut sets as lists of names, and the system fails when all the members
+            of any one set do.
+
+    Example:
+        >>> variables = {"r": rp.Variable("normal", mean=5, std=0.8), "s": rp.Variable("normal", mean=2, std=0.6)}
+        >>> problem = rp.Problem(variables, lambda r, s: r - s)
+        >>> round(rp.analyse(problem).beta, 1)
+        3.0
+    """
 
     variables: Mapping[str, Any]
     limit_state: Any
-    """A function; or several by name, for a `system`."""
     correlation: Mapping[tuple[str, str], float] = field(default_factory=dict)
-    """Pearson's, by pairs of names. A matrix over the random variables in their order is taken too."""
     copula: Any = None
-    """One of OpenTURNS, in place of `correlation`: over the variables that it names, or over all in their order."""
     system: Any = field(default=None, kw_only=True)
-    """`series`, `parallel`, or cut sets: lists of names, each of which fails the system if all its components fail."""
 
     def __post_init__(self) -> None:
         if is_copula(self.correlation) and self.copula is None:

@@ -19,6 +19,15 @@ _CALLS = 600_000
 
 @dataclass(frozen=True, kw_only=True)
 class SobolIndex:
+    """The share of one variable or group in the variance of the margin, in `Sensitivity.sobol`.
+
+    Attributes:
+        first: The first-order index, which is the fraction of the variance that would go if the variable were known.
+        first_interval: Its 95 % interval, for the error of sampling.
+        total: The total index, which adds the variable's interactions with the others.
+        total_interval: Its 95 % interval.
+    """
+
     first: float
     first_interval: tuple[float, float]
     total: float

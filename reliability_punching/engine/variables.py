@@ -161,10 +161,25 @@ def _minus_log_cdf(z: Values) -> Values:
 
 @dataclass(frozen=True, init=False)
 class Variable:
-    """A random variable: a distribution's name with `mean` and `std` or `cov`, or one of OpenTURNS or SciPy.
+    """A random variable for an `rp.Problem`.
 
-    The moments are those of the variable itself. A Gumbel is for maxima, a uniform spans mean ± √3 std, and an
-    exponential starts at mean − std.
+    The mean and the standard deviation are those of the variable itself, and not of its logarithm. A Gumbel is the law
+    for maxima, and a Weibull is the one for minima with its lower end at 0. A uniform spans the mean ± √3 standard
+    deviations, and an exponential starts one standard deviation below its mean.
+
+    Args:
+        distribution: The name of the law, which is `normal`, `lognormal`, `gumbel`, `uniform`, `exponential`, `gamma`,
+            `weibull` or `constant`. Or it is a distribution of OpenTURNS or SciPy, which brings its own moments and
+            takes no further argument.
+        mean: The mean, in any unit.
+        std: The standard deviation, in the same unit. Give either this or `cov`. A constant takes neither, and an
+            exponential without either starts at 0.
+        cov: The coefficient of variation, which is the standard deviation over the mean, as a fraction.
+
+    Example:
+        >>> strength = rp.Variable("lognormal", mean=40, cov=0.125)
+        >>> strength.mean, strength.std
+        (40.0, 5.0)
     """
 
     distribution: Any

@@ -86,15 +86,43 @@ def model(
     validity: Mapping[str, tuple[float, float]] | None = None,
     member: str | None = None,
 ) -> Callable[[Formula], Formula]:
-    """Register a function of arrays or of numbers, in mm and MPa, as the mean form of a resistance model.
+    """Register your own function as a resistance model, which cases, assessments and fits can then name.
 
-    Arguments are bound by name: fc, d, lc, lc2, u0, rho, As, fy, dg, rs, or any other name, which becomes a key of
-    `[design]`. Arguments with a default are options; those named gamma… are partial factors, 1 in the mean form.
-    The design form is `design` if given, or else the same function of characteristic values. If there is neither a
-    `design` nor a partial factor, it is divided by the option `gamma` (1.5).
+    The function is the model's mean form. It takes arrays or single numbers, in mm and MPa, and its arguments are bound
+    by name. These are the concrete's strength `fc`, the effective depth `d`, the column's sides `lc` and `lc2` and its
+    perimeter `u0`, the top bars as the fraction `rho` or as `As` in mm²/m, their yield strength `fy`, the aggregate's
+    size `dg`, and the radius of zero moment `rs`. Any other name becomes a key of the case's `design`.
 
-    A function that takes no column (lc or u0) is one of another member, such as a bolt. `member` names it in results,
-    and `member="slab"` says that it is a slab's all the same.
+    Any other argument with a number as its default is an option, which can be fitted or calibrated. One whose name
+    begins with `gamma` is a partial factor, and is 1 in the mean form.
+
+    Args:
+        id: The name by which a case asks for the model. It may not be that of a shipped model.
+        unit: The unit of the resistance that the function returns, which is `"N"` or `"kN"`.
+        design: A second function for the design form. By default that is the same function of the characteristic
+            values. If there is neither a `design` nor a partial factor, it is divided by the option `gamma`, which is
+            1.5.
+        b: The mean correction, which is the factor on the function that fits the tests. Give it together with
+            `v_delta`. Without the two, a case must give them or a table of tests.
+        v_delta: The coefficient of variation of the model error, Vδ, as a fraction.
+        n: The number of tests behind `b` and `v_delta`. With fewer than 100, β gets Annex D's allowance for few tests.
+            By default the number is unknown, and there is no allowance.
+        source: Where the formula and its figures come from, for results to cite.
+        validity: The lowest and the highest value for which the formula holds, by input and in its unit. A case outside
+            them gets a warning.
+        member: What the formula is for, such as `"bolt"`, or `"slab"` for punching. By default it is for a slab if it
+            takes a column, or if it takes `fc` and no input of your own.
+
+    Returns:
+        A decorator, which registers the function and hands it back unchanged.
+
+    Example:
+        >>> @rp.model("square-root", b=1.3, v_delta=0.2, validity={"d": (80, 300)})
+        ... def square_root(fc, d, u0, c=0.3):
+        ...     return c * fc**0.5 * (u0 + 4 * d) * d
+        >>> case = rp.Case("square-root", {"fck": 25, "d": 200, "lc": 400})
+        >>> round(rp.resistance(case).design_resistance_kn)
+        480
     """
     if not isinstance(id, str):
         raise InputError('The decorator needs an id: write @rp.model("my-model").')

@@ -44,11 +44,34 @@ _OWN_GROUP = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 
 
 class Program(ExternalSolver):
-    """Each call fills in the `templates` in a new folder, runs `command` there, and reads a number back.
+    """An external program, such as a finite-element solver, as the limit state of an `rp.Problem`.
 
-    A template holds `{{ name }}` for a variable, or `{{ name | width(10) }}` in a field of fixed width.
-    The number is the last match of the group in `pattern`, in the file `output` or in what the program prints.
-    `margin` turns it into the limit state: `lambda found, load: found - load`.
+    Each call fills in the templates in a new folder, runs the command there, and reads a number back. Analyse the
+    problem with a `budget` of calls.
+
+    Args:
+        command: The command that runs the program, as a list of words or as one string. No shell reads it.
+        templates: The program's input file, or a list of them. A template holds `{{ name }}` where a variable's value
+            belongs, or `{{ name | width(10) }}` in a field of fixed width. The files themselves are not changed.
+        pattern: A regular expression with one group around the number to read. Its last match counts.
+        output: The file in the run's folder that holds the number. By default it is what the program prints.
+        margin: A function that turns the number into the limit state, which is negative at failure. It takes the number
+            first, and then any variables by name. By default the number is the limit state itself.
+        timeout: The seconds after which a run is ended and counts as failed. The default is one day.
+        folder: The folder in which each run gets a folder of its own. They are kept afterwards.
+
+    Example:
+        A small script stands in for the solver here.
+
+        >>> import sys
+        >>> from pathlib import Path
+        >>> _ = Path("solver.py").write_text("print('capacity =', open('deck.txt').read())")
+        >>> _ = Path("deck.txt").write_text("{{ r }}")
+        >>> command = [sys.executable, "solver.py"]
+        >>> solver = rp.Program(command, "deck.txt", "capacity = (.+)", margin=lambda found, s: found - s)
+        >>> variables = {"r": rp.Variable("normal", mean=5, std=0.8), "s": rp.Variable("normal", mean=2, std=0.6)}
+        >>> round(rp.analyse(rp.Problem(variables, solver), budget=40).beta, 1)
+        3.0
     """
 
     def __init__(

@@ -16,7 +16,22 @@ _ROUNDING = 2e-3
 
 
 class Offline(ExternalSolver):
-    """A limit state whose values the user enters in the column `margin` of a .csv or .xlsx file, or `failed`."""
+    """A solver that you run yourself, as on another computer, as the limit state of an `rp.Problem`.
+
+    `rp.analyse` with a `budget` writes the next points to a table, ten at a time, and returns with the status
+    `waiting`. For each point, enter the value of the limit state in the column `margin`, which is negative at failure.
+    If the solver gave no answer, enter `failed`. Then make the same call again, until the status changes.
+
+    Args:
+        table: The file for the points and your answers, whose name ends in `.csv` or `.xlsx`. The calls so far are kept
+            beside it, in a file whose name ends in `.calls.jsonl`.
+
+    Example:
+        >>> variables = {"r": rp.Variable("normal", mean=5, std=0.8), "s": rp.Variable("normal", mean=2, std=0.6)}
+        >>> problem = rp.Problem(variables, rp.Offline("points.csv"))
+        >>> rp.analyse(problem, budget=60).sampling.status
+        'waiting'
+    """
 
     def __init__(self, table: PathLike) -> None:
         self.table = check_output(table, (".csv", ".xlsx")).absolute()
