@@ -35,17 +35,56 @@ _REFUSED_RATIO, _REFUSED_WITH_UNITS = 3.0, 8.0
 
 @dataclass(frozen=True)
 class Exclusion:
+    """A test that was left out, in `Assessment.excluded` and `Fit.excluded`.
+
+    Attributes:
+        row: Its row in the table.
+        id: Its label. It is empty if the table gives none.
+        reason: Why it was left out.
+        models: The ids of the models for which it was left out. It is empty if that holds for every model.
+    """
+
     row: int
     id: str
     reason: str
     models: tuple[str, ...] = ()
-    """Empty where the test is left out for every model."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Assessment(Record):
+    """How well models predict a table of tests, and how that table was read, which `rp.assess` returns.
+
+    Rows are numbered as a spreadsheet program shows them, and those of a DataFrame from 1.
+
+    Attributes:
+        models: A `ModelFit` for each model by its id, or for each column of your own predictions. The one with the
+            least scatter is first.
+        source: The name of the table.
+        format: The format in which it was read.
+        credit: Who compiled the tests, where the table is a known public database. It is empty otherwise.
+        tests: The number of tests in the table, including those that were left out.
+        columns: A `Reading` for each column that was used.
+        unused_columns: The headers of the other columns.
+        screening: The rules by which the tests were screened, in words.
+        shared_tests: A `SharedTest` for each test that two pooled tables have in common. It is None with one table.
+        excluded: An `Exclusion` for each test that was left out.
+        assumptions: An `Assumption` for each thing that the table does not say.
+        notes: Remarks on the reading, and on the models that could not be assessed, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+        v_rt: The coefficient of variation from sizes and strengths that the characteristic and the design values allow
+            for, as a fraction.
+        known_v_delta: The coefficient of variation of the model error that was given as known, or None.
+        seed: The seed of the bootstrap.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> assessment = rp.assess("tests.csv", ["aci318-19", "en1992-2004"])
+        >>> assessment.tests, list(assessment.models)
+        (120, ['en1992-2004', 'aci318-19'])
+    """
+
     models: Mapping[str, ModelFit]
-    """Ranked by Vδ, the least scatter first."""
     source: str
     format: str
     credit: str
@@ -54,7 +93,6 @@ class Assessment(Record):
     unused_columns: tuple[str, ...]
     screening: tuple[str, ...]
     shared_tests: "tuple[SharedTest, ...] | None"
-    """None with one table."""
     excluded: tuple[Exclusion, ...]
     assumptions: tuple[Assumption, ...]
     notes: tuple[str, ...]
@@ -76,7 +114,21 @@ class Assessment(Record):
         return ", screened to ".join(filter(None, (self.source, "; ".join(self.screening))))
 
     def per_specimen(self) -> Any:
-        """A DataFrame with every row of the table: its values, each model's prediction, and any exclusion."""
+        """List every test with each model's prediction of it, for your own figures and checks.
+
+        Returns:
+            A DataFrame with a row for each test, including those that were left out. It has the `row` and the test's
+            values, with their units in the headers. Each model has four columns that begin with its id. They hold the
+            prediction, the `ratio` of test to prediction, the failure `mode`, and a `flag` for an outlier, and are
+            blank where the test was not used. `excluded` gives the reason for that.
+
+        Example:
+            The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+            >>> table = rp.assess("tests.csv", "en1992-2004").per_specimen()
+            >>> list(table.filter(like="en1992-2004"))
+            ['en1992-2004 predicted [kN]', 'en1992-2004 ratio', 'en1992-2004 mode', 'en1992-2004 flag']
+        """
         import pandas as pd
 
         tests = self.specimens
@@ -129,12 +181,46 @@ def assess(
     predictions: str | Sequence[str] = (),
     progress: Callable[[int, int], None] | None = None,
 ) -> Assessment:
-    """Assess `models` on a file or a DataFrame of tests, or a list of them; by default, every model that they serve.
+    """Find how well models predict a table of tests, by the statistics of EN 1990 Annex D.
 
-    `v_rt` is the scatter of the basic variables that rk, rd and γM allow for. `gamma` replaces each model's partial
-    factor in the count of unsafe predictions. `predictive` adds the laws of δ with their scores on left-out series.
-    `known_v_delta` is a Vδ that is known beforehand; the tests then give b alone, and one test is enough.
-    `predictions` names columns of the table that hold predictions, which are then assessed in place of models.
+    Each model gets its mean correction b and the coefficient of variation of its error, Vδ, with checks for trends,
+    outliers and the shape of the lower tail. Every test that is left out is listed with the reason.
+
+    Args:
+        tests: The table of tests, as a DataFrame or the name of a file. Several in a list are pooled, and a test that
+            they share counts once. A column without a unit in its header is read in mm, MPa or kN.
+        models: The model to assess, or a list of them, each as an id or a fitted model. By default they are all that
+            the table has the columns for, or the table's own predictions if it has the columns `re` and `rt`.
+        screening: An `rp.Screening` that says which tests count.
+        reading: An `rp.ReadOptions` that says how to read a table whose columns or format are ambiguous.
+        regression: Whether also to fit b as a product of powers of the depth, the ratio of bars and the concrete's
+            strength. That needs 20 tests.
+        v_rt: The coefficient of variation of the resistance from sizes and strengths, Vrt, as a fraction. The
+            characteristic and the design value allow for it. With the default of 0, they allow for the model error
+            only.
+        gamma: The partial factor for the count of unsafe predictions, in place of each model's own.
+        seed: The seed of the bootstrap that gives the intervals.
+        predictive: Whether also to fit the predictive model error, and to score its laws on test series that are left
+            out.
+        known_v_delta: A Vδ that is known beforehand, as a fraction. The tests then give b alone, and one test is
+            enough. It cannot go with `regression` or `predictive`.
+        predictions: The headers of columns that hold your own predictions, which are then assessed in place of models.
+        progress: A function that is called with the number of models done and the number of all models.
+
+    Returns:
+        An `rp.Assessment` with the statistics of each model, the least scatter first.
+
+    Raises:
+        InputError: The table is ambiguous, too few of its tests can be used, or tests and predictions are so far apart
+            that a unit must be wrong.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> assessment = rp.assess("tests.csv", "en1992-2004")
+        >>> found = assessment.models["en1992-2004"]
+        >>> found.n, round(found.b, 1), round(found.v_delta, 2)
+        (120, 1.1, 0.15)
     """
     options = FitOptions(regression, v_rt, gamma, seed, predictive, known_v_delta)
     screened = read_tests(tests, models, screening or Screening(), reading or ReadOptions(), predictions)

@@ -19,18 +19,38 @@ _SIMULATIONS, _LARGEST_SIMULATED = 2000, 500
 
 @dataclass(frozen=True)
 class Trend:
-    """ln δ against the logarithm of a variable: δ goes as the variable to the power `slope`."""
+    """How a model's error drifts with one variable, in `ModelFit.trends`.
+
+    Attributes:
+        slope: The slope of the logarithm of test over prediction against the logarithm of the variable. So the error
+            goes as the variable to this power.
+        interval: The 95 % interval of the slope, from a jackknife over the test series.
+        p_value: The probability of a slope as far from 0 if there were no trend.
+        significant: Whether that probability is below 0.05.
+        is_linear: Whether the slope is against the variable itself, because that has values of 0 or less.
+    """
 
     slope: float
     interval: tuple[float, float]
     p_value: float
     significant: bool
     is_linear: bool = False
-    """Whether it is against the variable itself, which has values of 0 or less."""
 
 
 @dataclass(frozen=True)
 class Subset:
+    """A model's statistics in the lower, middle or upper third of the tests by one variable, in `ModelFit.subsets`.
+
+    Attributes:
+        variable: The name of the variable.
+        low: Its lowest value in this third, in the unit of `ModelFit.ranges`.
+        high: Its highest value in this third.
+        n: The number of tests in this third.
+        mean: Their mean of test over prediction.
+        b: Their mean correction.
+        v_delta: The coefficient of variation of their model error, as a fraction.
+    """
+
     variable: str
     low: float
     high: float
@@ -42,12 +62,22 @@ class Subset:
 
 @dataclass(frozen=True)
 class Lognormality:
+    """A test of whether a model's error is lognormal in its lower tail, in `ModelFit.lognormality`.
+
+    It treats the specimens as independent.
+
+    Attributes:
+        statistic: Anderson and Darling's statistic, weighted to the lower tail.
+        p_value: The probability of a statistic as large if the error were lognormal.
+        rejected: Whether that probability is below 0.05.
+        observed_fractile: The 5 % fractile of test over prediction among the specimens.
+        fitted_fractile: The same fractile of the lognormal law that is fitted to them.
+    """
+
     statistic: float
-    """Anderson and Darling's, weighted to the lower tail."""
     p_value: float
     rejected: bool
     observed_fractile: float
-    """5 % fractile of test/prediction."""
     fitted_fractile: float
 
 

@@ -24,6 +24,15 @@ _UNCONFIRMED = "has not been checked against the printed standard"
 
 @dataclass(frozen=True)
 class FractileStep:
+    """One line of the calculation of a characteristic or a design value, in `Fractile.steps`.
+
+    Attributes:
+        symbol: The symbol of the quantity that this line finds.
+        formula: How it is found, as a formula or in words.
+        value: Its value. A value of the property is in the unit of the tests.
+        clause: The clause or the table of EN 1990. It is empty where none is cited.
+    """
+
     symbol: str
     formula: str
     value: float
@@ -32,25 +41,49 @@ class FractileStep:
 
 @dataclass(frozen=True, kw_only=True)
 class Fractile(Record):
-    """Values are in the unit of the tests."""
+    """The characteristic and the design value of one property, which `rp.fractile` returns.
+
+    The values are in the unit of the tests, and the coefficients of variation are fractions.
+
+    Attributes:
+        name: The header of the column that was read, without its unit. It is empty for a list of numbers.
+        unit: The unit that the table states. It is empty if none is stated.
+        n: The number of tests.
+        mean: Their mean.
+        cov: Their own coefficient of variation. It is None for one test.
+        cov_used: The coefficient of variation that the calculation used. It is the known or the prior one, or else an
+            estimate from the tests that is at least 0.10.
+        distribution: The law that was taken, which is `lognormal` or `normal`.
+        basis: The rule that was used. It is `unknown_cov` or `known_cov` for D7, and `prior_knowledge` for D8.4.
+        k_n: The fractile factor of table D1, for the characteristic value. It is None for D8.4.
+        k_dn: The fractile factor of table D2. It is None unless the design value was found with it.
+        characteristic: The characteristic value, which is the lower 5 % fractile.
+        design: The design value. It is None where the rule gives none.
+        reason: Why there is no design value, in words. It is empty if there is one.
+        steps: The calculation in order, with a `FractileStep` for each line.
+        assumptions: What was assumed where the input is silent, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+        values: The test results, as an array. They are not in the JSON.
+
+    Example:
+        >>> result = rp.fractile([28, 30, 32])
+        >>> result.basis, round(result.cov, 3), result.cov_used, result.design
+        ('unknown_cov', 0.067, 0.1, None)
+    """
 
     name: str
     unit: str
     n: int
     mean: float
     cov: float | None
-    """Of the tests themselves. None for one test."""
     cov_used: float
     distribution: str
     basis: str
-    """`unknown_cov` or `known_cov` for D7, and `prior_knowledge` for D8.4."""
     k_n: float | None
     k_dn: float | None
     characteristic: float
-    """The lower 5 % fractile."""
     design: float | None
     reason: str
-    """Why there is no design value."""
     steps: tuple[FractileStep, ...]
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -89,17 +122,32 @@ def fractile(
     of: str | None = None,
     reading: ReadOptions | None = None,
 ) -> Fractile:
-    """The characteristic (lower 5 %) and the design value of a property, by EN 1990, D7.
+    """Find the characteristic and the design value of one property from a few tests, by EN 1990, D7.
+
+    The characteristic value is the lower 5 % fractile. The tests count as independent, and low values as the bad ones.
+    With an unknown scatter, it takes three tests for a characteristic value and four for a design value.
 
     Args:
-        values: The test results: a list of numbers, a DataFrame, or the name of a file.
-        distribution: `lognormal` or `normal`.
-        known_cov: The coefficient of variation, as a fraction, if it is known beforehand.
-        prior_cov: For one to three tests by D8.4: the largest coefficient of variation of earlier tests.
-        gamma_m: A partial factor. The design value is then the characteristic one over it, in place of table D2's.
+        values: The test results, as a list of numbers, a DataFrame or the name of a file. They are positive, and may
+            have any unit.
+        distribution: The law of the property, which is `lognormal` or `normal`.
+        known_cov: The coefficient of variation as a fraction, if it is known beforehand. By default it is estimated
+            from the tests, and counts as at least 0.10.
+        prior_cov: The largest coefficient of variation of many earlier tests, as a fraction. Giving it asks for the
+            rule of D8.4 for one to three tests, which has no design value unless you give `gamma_m`.
+        gamma_m: A partial factor. The design value is then the characteristic value divided by it, in place of the
+            value by table D2.
         eta: The conversion factor ηd from the specimens to the structure. It multiplies the design value.
-        of: The header of the column, where a table has several with numbers.
-        reading: How to read an ambiguous table.
+        of: The header of the column to read, where a table has several with numbers.
+        reading: An `rp.ReadOptions` that says how to read a table whose columns or format are ambiguous.
+
+    Returns:
+        An `rp.Fractile` with both values in the unit of the tests, and with each step of the calculation.
+
+    Example:
+        >>> result = rp.fractile([28, 30, 32], "normal", known_cov=0.10)
+        >>> round(result.k_n, 2), round(result.characteristic, 1)
+        (1.9, 24.3)
     """
     if distribution not in DISTRIBUTIONS:
         raise unknown("distribution", distribution, DISTRIBUTIONS)

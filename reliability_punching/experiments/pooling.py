@@ -19,12 +19,20 @@ _NO_MATCH = 1e6
 
 @dataclass(frozen=True)
 class SharedTest:
+    """A test that two pooled tables have in common, and that counts once, in `Assessment.shared_tests`.
+
+    Attributes:
+        rows: Its two rows, in the numbering of the pooled table. The first is the one that counts.
+        id: Its label.
+        author: The name of its test series.
+        disagreements: The two tables' values of each quantity in which they are over 10 % apart, in mm, MPa, kN or as
+            fractions.
+    """
+
     rows: tuple[int, int]
-    """In the pooled numbering. The first is the one that counts."""
     id: str
     author: str
     disagreements: dict[str, tuple[float, float]]
-    """The two values, where they are over 10 % apart."""
 
 
 def _keys(texts: Array, pattern: str, length: int) -> Array:

@@ -16,16 +16,27 @@ _FEWEST_TESTS = 20
 
 @dataclass(frozen=True)
 class Regression:
-    """b = `b_at_centre` · Π (x/`centre`)^`exponents`."""
+    """A mean correction b that depends on the slab, in `ModelFit.regression`.
+
+    b is `b_at_centre` times a factor for each variable. That factor is the variable over its `centre`, to the power of
+    its entry in `exponents`. The variables are those of `d`, `rho` and `fc` that all tests give and that vary.
+
+    Attributes:
+        b_at_centre: The mean correction of a slab at the centre of the tests.
+        centre: The geometric mean of each variable over the tests, in mm, MPa or as a fraction.
+        exponents: The power of each variable.
+        v_delta: The coefficient of variation of the errors on each series when the fit is made without it, as a
+            fraction. This is the one that β uses.
+        v_delta_fitted: The same on the tests that were fitted, which flatters.
+        v_delta_without_regression: The same as `v_delta` for a constant b. The regression helps if `v_delta` is lower.
+    """
 
     b_at_centre: float
     centre: Mapping[str, float]
     exponents: Mapping[str, float]
     v_delta: float
-    """Of the errors on each series when the fit is made without it. This is what β uses."""
     v_delta_fitted: float
     v_delta_without_regression: float
-    """Cross-validated in the same way, for comparison."""
     inverse_moments: Array = field(metadata=NOT_IN_JSON, repr=False, compare=False)
     largest_leverage: float = field(metadata=NOT_IN_JSON)
 

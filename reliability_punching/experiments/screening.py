@@ -20,10 +20,32 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Screening:
+    """The rules that say which tests of a table count, for `rp.assess` and `rp.fit`.
+
+    A test must pass all the rules that are given. The result lists every test that is left out, with the reason.
+
+    Args:
+        screen: A ready-made screen. `"thesis"` keeps the tests with `d` from 80 to 214 mm, `fc` from 10 to 80 MPa and
+            `rho` from 0.002 to 0.037. `"none"` lifts the screen that a known public database otherwise gets.
+        ranges: The lowest and the highest value to keep, by column, in mm, MPa, kN and fractions. The ends are
+            included, and None leaves an end open.
+        failure_modes: The recorded failure modes to keep, as the table's column `mode` writes them.
+        authors: The test series to keep, each by a part of its name in the column `author`.
+        without_authors: The test series to leave out, named in the same way.
+        drop: The kinds of test to leave out. `duplicates` are those with the same values as an earlier test, and
+            `flexure` those that reached their yield-line load. `outliers` are those whose logarithm of test over
+            prediction lies more than 3.5 robust standard deviations from the median.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> screening = rp.Screening(ranges={"d": (150, None)}, drop=["duplicates"])
+        >>> rp.assess("tests.csv", "en1992-2004", screening=screening).excluded[0].reason
+        'd is outside 150 to inf mm'
+    """
+
     screen: str | None = None
-    """`thesis` adds the thesis ranges; `none` lifts a known database's own screen."""
     ranges: Mapping[str, Sequence[float | None]] = field(default_factory=dict)
-    """In mm, MPa, kN and fractions, ends included. None leaves an end open."""
     failure_modes: Sequence[str] = ()
     authors: Sequence[str] = ()
     without_authors: Sequence[str] = ()

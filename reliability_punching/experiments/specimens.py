@@ -14,6 +14,13 @@ from ..tables.vocabulary.headers import TEST_FIELDS
 
 @dataclass(frozen=True)
 class Assumption:
+    """Something that was assumed because a table of tests does not say it, in `Assessment.assumptions`.
+
+    Attributes:
+        text: What was assumed, in words.
+        rows: The rows of the tests for which it was assumed.
+    """
+
     text: str
     rows: tuple[int, ...]
 

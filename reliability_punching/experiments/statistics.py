@@ -69,13 +69,59 @@ class FittedTests:
 
 @dataclass(frozen=True, kw_only=True)
 class ModelFit:
-    """`min` to `cov` describe test/prediction. `rk` and `rd` are shares of the prediction."""
+    """The statistics of one model on the tests that it can predict, in `Assessment.models`.
+
+    A test's ratio is its result over the prediction of the model's mean form. Its model error δ is that ratio over the
+    mean correction b. Shares and coefficients of variation (CoV) are fractions.
+
+    Attributes:
+        n: The number of tests that were used.
+        b: The mean correction, which is the least-squares slope of the results on the predictions.
+        v_delta: The CoV of the model error, Vδ, from the variance of its logarithm. If a known Vδ was given, it is
+            that.
+        v_delta_of_tests: The Vδ that the tests themselves show. It is None for one test.
+        min: The lowest ratio.
+        mean: The mean of the ratios.
+        max: The highest ratio.
+        std: The standard deviation of the ratios. It is NaN for one test.
+        cov: The CoV of the ratios. It is NaN for one test.
+        mean_delta: The mean of the model errors. Annex D takes it as 1, but large specimens dominate b, so it differs.
+        r: The correlation coefficient of results and predictions. It is None if either does not vary.
+        unsafe_share: The share of the tests that failed below their prediction.
+        gamma: The partial factor for `unsafe_share_factored`.
+        unsafe_share_factored: The share of the tests that failed below their prediction divided by `gamma`.
+        k_n: The fractile factor of table D1 for this number of tests, for the characteristic value.
+        k_dn: The fractile factor of table D2, for the design value.
+        rk: Annex D's characteristic resistance, as a factor on the prediction. It includes b, and allows for the
+            scatter of sizes and strengths only if `v_rt` was given.
+        rd: Annex D's design resistance, as such a factor.
+        gamma_m: The partial factor that they imply, which is `rk` over `rd`.
+        series: The number of test series. Where `by_series` is false, each test counts as one.
+        by_series: Whether the intervals treat the tests of a series as belonging together. That needs five series.
+        b_interval: The 95 % interval of b, from a bootstrap over the series. It is None with fewer than six tests.
+        v_delta_interval: The same for Vδ. It is also None if Vδ was given as known.
+        ranges: The lowest and the highest value of each variable among the tests, in mm, MPa or as a fraction.
+        trends: A `Trend` for each variable that enough tests give and vary in.
+        subsets: The statistics within thirds of the tests by each variable, with a `Subset` for each third.
+        lognormality: Whether the lower tail of the ratios is lognormal, as a `Lognormality`. It is None with fewer than
+            eight tests.
+        outliers: The rows of the tests that are flagged as outliers. They are still counted.
+        regression: b as a function of the slab, as a `Regression`. It is None unless that was asked for.
+        mode_counts: The number of tests in each calculated failure mode, or of each kind, such as `openings`.
+        modes: A `ModelFit` for each of those that has enough tests. It is empty if all tests are of one mode or kind.
+        held_out: The `Score` of each kind of law among which the predictive model error is chosen. A kind that the
+            tests cannot support is missing. This and the next three are None unless `predictive` was asked for.
+        predictive: The `Law` that was chosen as the predictive model error.
+        challengers: The laws `size_effect` and `student`, where the tests support them. They are never chosen, but show
+            how much the form of the law matters.
+        series_effects: The effect of each test series on the logarithm of the ratio, the lowest first. It is empty with
+            too few series.
+    """
 
     n: int
     b: float
     v_delta: float
     v_delta_of_tests: float | None
-    """It differs from `v_delta` where that is known beforehand. None for one test."""
     min: float
     mean: float
     max: float
@@ -94,20 +140,16 @@ class ModelFit:
     series: int
     by_series: bool
     b_interval: tuple[float, float] | None
-    """95 %. None with fewer than six tests."""
     v_delta_interval: tuple[float, float] | None
     ranges: Mapping[str, tuple[float, float]]
     trends: Mapping[str, Trend]
     subsets: tuple[Subset, ...]
     lognormality: Lognormality | None
     outliers: tuple[int, ...]
-    """Rows that are flagged, and still counted."""
     regression: Regression | None
     mode_counts: Mapping[str, int]
     modes: Mapping[str, "ModelFit"]
-    """The same for each calculated failure mode with enough tests, where the tests have several."""
     held_out: Mapping[str, Score] | None = None
-    """This and the next three are filled in on request. A kind that the tests cannot support is missing."""
     predictive: Law | None = None
     challengers: Mapping[str, Law] | None = None
     series_effects: Mapping[str, float] | None = None

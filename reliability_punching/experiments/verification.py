@@ -29,24 +29,45 @@ _MOST_NEGATIVE = 1e-4
 
 @dataclass(frozen=True, kw_only=True)
 class Verification(Record):
-    """Each β is −Φ⁻¹(pf)/0.8, on the scale of the 3.8 that Annex D promises."""
+    """The β that Annex D's design value delivers in simulated test programmes, which `rp.verify` returns.
+
+    Each β is −Φ⁻¹(pf) divided by αR = 0.8, and so is on the scale of the 3.8 that Annex D promises.
+
+    Attributes:
+        beta: The reliability index that is delivered over all programmes.
+        beta_interval: Its 95 % interval, for the error of the simulation.
+        pf: The probability that a new member falls below the design value, averaged over the programmes.
+        promised: The β that Annex D promises, which is 3.8.
+        parts: The change in β from each cause, as they are added in turn. They add up to `beta` less `promised`.
+            `closed_form` is for Annex D's formula with the true statistics, `few_tests` for estimating those,
+            `least_squares` for specimens of unequal size, `series` for tests that come in series, and `tail` for an
+            error that is not lognormal.
+        alone: β with this number of tests and only one further cause, by that cause. Under `few_tests` it has none.
+        beta_of_one_programme: The range of β that nine programmes in ten deliver.
+        below_characteristic: The probability that a new member falls below the characteristic value. Annex D promises
+            0.05.
+        design_value_ratio: The median design value of the programmes, over the true fractile that it stands for.
+        programmes: The number of programmes that were simulated.
+        seed: The seed of the random numbers that were used.
+        inputs: The arguments of the simulation, with the defaults filled in.
+        assumptions: What was assumed where the input is silent, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+
+    Example:
+        >>> result = rp.verify(0.15, tests=10, known_v_delta=True)
+        >>> round(result.beta, 1), round(result.below_characteristic, 2)
+        (3.9, 0.05)
+    """
 
     beta: float
     beta_interval: tuple[float, float]
-    """95 %, of the simulation."""
     pf: float
-    """How often a new member falls below rd, over all programmes."""
     promised: float
     parts: Mapping[str, float]
-    """The causes, added in turn. They sum to `beta` less `promised`."""
     alone: Mapping[str, float]
-    """β with these few tests and with one further cause."""
     beta_of_one_programme: tuple[float, float]
-    """Nine programmes in ten deliver a β within this."""
     below_characteristic: float
-    """How often a new member falls below rk. The promise is 0.05."""
     design_value_ratio: float
-    """The median rd, over the true fractile for which it stands."""
     programmes: int
     seed: int
     inputs: Mapping[str, Any]
@@ -66,18 +87,34 @@ def verify(
     known_v_delta: bool = False,
     seed: int = 0,
 ) -> Verification:
-    """Simulate test programmes, apply Annex D to each, and find the β that its design value really delivers.
+    """Find the β that Annex D's design value really delivers when it comes from a finite programme of tests.
+
+    Many programmes are simulated with a model error whose law you state. Annex D is applied to each, and its design
+    value is set against a new member from a new series.
 
     Args:
-        delta: The true Vδ, as a fraction; or the whole law of δ, as an `rp.Variable` or one of OpenTURNS or SciPy.
-        tests: The count of tests in a programme.
-        series: The count of series, of about equal size; or the size of each. By default the tests are independent.
-        distribution: With a Vδ: `lognormal` (the default), `normal`, `gamma`, `weibull`, or `student` for ln δ.
-        between: The share of the variance of δ that lies between series. By default 0.5.
-        size_range: The largest prediction over the smallest. Between them, they are even in their logarithm.
-        v_rt: The coefficient of variation of the basic variables in a structure.
-        known_v_delta: Whether Annex D is told the true Vδ.
-        seed: Of the simulation.
+        delta: The true coefficient of variation of the model error, Vδ, as a fraction. Or it is the whole law of that
+            error, as an `rp.Variable` or a distribution of OpenTURNS or SciPy.
+        tests: The number of tests in a programme, up to 5,000.
+        series: The number of test series, which are then of about equal size, or a list with the size of each. By
+            default the tests are independent.
+        distribution: The law of the error where `delta` is a number. It is `lognormal` by default, or `normal`,
+            `gamma`, `weibull`, or `student` for Student's t with five degrees of freedom in the logarithm.
+        between: The share of the error's variance that lies between series, as a fraction. It needs `series`, and is
+            0.5 by default.
+        size_range: The largest prediction in a programme over the smallest. The others are spread evenly in the
+            logarithm between them.
+        v_rt: The coefficient of variation of a real member's resistance from sizes and strengths, Vrt, as a fraction.
+        known_v_delta: Whether Annex D is told the true Vδ, and so takes only the mean correction from the tests.
+        seed: The seed of the random numbers.
+
+    Returns:
+        An `rp.Verification` with the β that is delivered, and with the causes of its difference from 3.8.
+
+    Example:
+        >>> result = rp.verify(0.15, tests=30, series=3)
+        >>> result.beta < result.promised
+        True
     """
     law, labels = _law(delta, distribution), _series(tests, series, known_v_delta)
     if between is not None and series is None:

@@ -75,9 +75,26 @@ def save_model(model: Model, path: PathLike) -> None:
 
 
 def load_model(path: PathLike) -> Model:
-    """Read a model that `Fit.save` or `punching fit -o` wrote, and register it under its id.
+    """Read a fitted model from its file, and register it under its id so that a case can name it.
 
-    The file holds numbers and runs no code. If the formula is your own, define it first.
+    The file holds numbers and runs no code. If the formula is your own, define it with `rp.model` first.
+
+    Args:
+        path: The JSON file that `Fit.save` or `punching fit -o` wrote.
+
+    Returns:
+        The model, which can be given wherever a model's id can. Its attribute `id` holds that id.
+
+    Raises:
+        InputError: The file is damaged, its formula is not defined, or the formula or a coefficient has changed since
+            the fit.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> rp.fit("tests.csv", "en1992-2004", "c_rd_c", name="our-formula").save("fitted.json")
+        >>> rp.load_model("fitted.json").id
+        'our-formula'
     """
     file = Path(path)
     stored = _parsed(file)

@@ -56,7 +56,16 @@ def partial_factor(value: float, meaning: str) -> Option:
 
 @dataclass(frozen=True)
 class Statistics:
-    """Model uncertainty as Annex D states it, with the ranges of the tests behind it."""
+    """A model's uncertainty in the terms of Annex D, with the ranges of the tests behind it, in `Fit.uncertainty`.
+
+    Attributes:
+        b: The mean correction, which is the factor on the model's mean form that fits the tests.
+        v_delta: The coefficient of variation of the model error, Vδ, as a fraction.
+        n: The number of tests behind the figures, or None if that is unknown. For a fitted model it is the number of
+            independent tests that they are worth, which can be far fewer.
+        credit: Where the figures come from, in words.
+        ranges: The lowest and the highest value of each input among the tests, in mm, MPa or as a fraction.
+    """
 
     b: float
     v_delta: float

@@ -27,15 +27,33 @@ _UNIT_HEADERS = ("unit", "units", "einheit", "ед. изм.", "ед.изм.", "�
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What settles an ambiguous table."""
+    """How to read a table whose columns or format are ambiguous, for the argument `reading` of a function.
+
+    Most tables need none of this. Where the reader cannot settle something, its error says what to give.
+
+    Args:
+        columns: The header that holds a quantity, by the package's name for it and with a unit if need be, as in
+            `{"V [MN]": "Load"}`. To leave a column out, map its header to `"ignore"`.
+        sheet: The name of the sheet to read, where a workbook has a table on several.
+        encoding: The encoding of a text file, such as `"cp1251"`. By default it is detected.
+        decimal: The decimal mark, which is `"."` or `","`. By default it is detected.
+        values: What the codes in a column stand for, by the package's name for the column or by its header, as in
+            `{"shape": {1: "square"}}`.
+
+    Example:
+        >>> import pandas as pd
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> reading = rp.ReadOptions(columns={"d [cm]": "Useful height"})
+        >>> table = rp.sweep(case, pd.DataFrame({"Useful height": [20]}), reading=reading)
+        >>> table["design_resistance_kn"].round(1).tolist()
+        [613.5]
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
-    """Our name, with an optional unit, to the table's header; or a header to `ignore`."""
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
     values: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)
-    """By our name or by header, what coded values stand for: `{"shape": {1: "square"}}`."""
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

@@ -10,6 +10,15 @@ from .column import RawColumn
 
 @dataclass(frozen=True)
 class Reading:
+    """How one column of a table was understood, in `Assessment.columns`.
+
+    Attributes:
+        name: The quantity that it was taken for, such as `d` or `V`.
+        header: Its header in the table.
+        unit: The unit in which its values were read. It is empty for text, and where no unit applies.
+        how: Where that unit comes from, such as `from the header` or `assumed`, or what kind of text the column holds.
+    """
+
     name: str
     header: str
     unit: str

@@ -38,38 +38,80 @@ _FAR_FROM_START = 3.0
 
 @dataclass(frozen=True, kw_only=True)
 class Fit(Record):
-    """A coefficient that is held has no standard error, interval or correlation."""
+    """Coefficients that were fitted to tests, and the model that has them, which `rp.fit` returns.
+
+    A coefficient that the tests cannot tell apart from the others is held at a fixed value, with a warning. Its
+    standard error, its interval and its correlations are None.
+
+    Attributes:
+        id: The id of the fitted model, by which a case can name it.
+        base: The id of the model whose coefficients were fitted.
+        values: The fitted value of each coefficient, by name.
+        start: The values from which the fit started.
+        standard_errors: The standard error of each coefficient.
+        intervals: The 90 % interval of each coefficient.
+        correlations: The correlation between the estimates of any two coefficients, by their two names.
+        n: The number of tests that were used.
+        series: The number of test series. It is None where there are too few, so that the tests count as independent.
+        within: The standard deviation of the logarithm of test over prediction within a series.
+        between: Its standard deviation between series.
+        held_out: The `Score` of the formula on each series when the coefficients are fitted without it.
+        ranking: A `Rank` for the fitted model, for its base and for each code that can predict the tests, the best
+            first.
+        ranked_tests: The number of tests that all of those predict, on which the ranking rests.
+        uncertainty: The fitted model's uncertainty for a new series, as `Statistics` for each failure mode.
+        excluded: An `Exclusion` for each test that was left out.
+        notes: Remarks on the ranking, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+        model: The fitted model, which can be given wherever a model's id can. It is not in the JSON.
+        assessment: The `rp.Assessment` of the fitted formula on its own tests, which shows how they were read and
+            serves for figures. Its scatter flatters the formula. It is not in the JSON.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> fitted = rp.fit("tests.csv", "en1992-2004", "c_rd_c")
+        >>> fitted.n, fitted.series
+        (120, 15)
+        >>> case = rp.Case(fitted.model, {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> rp.analyse(case).model
+        'en1992-2004-fitted'
+    """
 
     id: str
-    """Of the fitted model, which is `model`."""
     base: str
     values: Mapping[str, float]
     start: Mapping[str, float]
     standard_errors: Mapping[str, float | None]
     intervals: Mapping[str, tuple[float, float] | None]
-    """90 %."""
     correlations: Mapping[str, Mapping[str, float | None]]
     n: int
     series: int | None
-    """None where the tests count as independent."""
     within: float
     between: float
-    """The standard deviations of ln(test/prediction) within and between series."""
     held_out: Score
-    """With the coefficients refitted without each series."""
     ranking: tuple[Rank, ...]
     ranked_tests: int
     uncertainty: Mapping[str, Statistics]
-    """b and Vδ of the fitted model for a new series, by failure mode. Their `n` is the worth in independent tests."""
     excluded: tuple[Exclusion, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     model: Model = field(metadata=NOT_IN_JSON, repr=False, compare=False)
     assessment: Assessment = field(metadata=NOT_IN_JSON, repr=False, compare=False)
-    """Of the fitted formula on its own tests, for their reading and for figures. Its scatter flatters."""
 
     def save(self, path: PathLike) -> None:
-        """Write the fitted model to a .json file, which `rp.load_model` and `--plugin` read."""
+        """Write the fitted model to a file, which `rp.load_model` and the option `--plugin` read.
+
+        The file holds the coefficients and the model uncertainty, and not the formula itself.
+
+        Args:
+            path: The file to write, whose name ends in `.json`. An existing file is replaced.
+
+        Example:
+            The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+            >>> rp.fit("tests.csv", "en1992-2004", "c_rd_c").save("fitted.json")
+        """
         fitted.save_model(self.model, path)
 
 
@@ -95,16 +137,34 @@ def fit(
     reading: ReadOptions | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Fit:
-    """Fit coefficients of a model to tests, in logarithms and with an effect of each test series.
+    """Fit coefficients of a model to tests, and make a new model of the result that a case can use.
+
+    The fit is made in logarithms, with an effect of each test series. It is then scored on series that are left out,
+    beside the current codes.
 
     Args:
-        tests: A file or a DataFrame of tests, or a list of them, as for `assess`.
-        model: A shipped model or one of your own.
-        parameters: The names of its options to fit; or each with a value to start from.
-        name: The id under which the fitted model is registered. By default the model's own, with `-fitted`.
-        screening: Which tests count.
-        reading: How to read an ambiguous table.
-        progress: Called with the series done and their count.
+        tests: The table of tests, as for `rp.assess`.
+        model: The id of the model to fit, which is a shipped one or one of your own.
+        parameters: The names of the model's options to fit, or a dictionary with a value to start from for each. A
+            partial factor cannot be fitted, since it is no part of the mean form.
+        name: The id under which the fitted model is registered. By default it is the model's own with `-fitted` added.
+        screening: An `rp.Screening` that says which tests count.
+        reading: An `rp.ReadOptions` that says how to read a table whose columns or format are ambiguous.
+        progress: A function that is called with the number of series that have been left out so far, and the number of
+            all.
+
+    Returns:
+        An `rp.Fit` with the coefficients, their precision and the fitted model.
+
+    Raises:
+        AnalysisError: The fit does not settle, or gives no resistance for a series that is left out.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> fitted = rp.fit("tests.csv", "en1992-2004", "c_rd_c")
+        >>> fitted.id, round(fitted.values["c_rd_c"], 2)
+        ('en1992-2004-fitted', 0.19)
     """
     base, screening = find_model(model), screening or Screening()
     start, name = start_of(base, parameters), checked_name(name, base)

@@ -20,14 +20,24 @@ _LEAST_SHARE = 0.9
 
 @dataclass(frozen=True)
 class Rank:
+    """How well one model predicts test series that it has not seen, beside a fitted one, in `Fit.ranking`.
+
+    To make the comparison fair, each rival gets a bias and a scatter that are fitted to the same tests.
+
+    Attributes:
+        model: The model's id.
+        log_score: Its held-out score. Higher is better.
+        difference: Its score less the fitted model's, so a positive value means that it predicts better.
+        standard_error: The standard error of that difference, over the series. A difference of more than two of them is
+            beyond chance.
+        v_delta: The coefficient of variation of its errors on the series that were left out, as a fraction.
+    """
+
     model: str
     log_score: float
     difference: float
-    """Its score less the fitted model's."""
     standard_error: float
-    """Of that difference, over the series."""
     v_delta: float
-    """Of its errors on the series that were left out."""
 
     @property
     def is_beyond_chance(self) -> bool:

@@ -52,10 +52,18 @@ def term(name: str, slab: Mapping[str, Values]) -> Values:
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """On series that were left out of the fit, one at a time."""
+    """How well a law or a fitted formula predicts tests that it has not seen, in the attribute `held_out`.
+
+    Each test series is left out of the fit in turn, and is then predicted.
+
+    Attributes:
+        log_score: The held-out score, which is the mean log density of the logarithm of test over prediction. Higher is
+            better.
+        below_5: The share of the tests that fell below their predicted 5 % fractile. It should be near 0.05.
+        above_95: The share that lay above their predicted 95 % fractile. It should be near 0.05 too.
+    """
 
     log_score: float
-    """The mean log density of ln(test/prediction). Higher is better."""
     below_5: float
     above_95: float
 
@@ -72,7 +80,25 @@ class Score:
 
 @dataclass(frozen=True, kw_only=True)
 class Law(Score):
-    """ln(test/prediction) = xᵀθ + the series' effect + the slab's own, with x = [1, *terms]."""
+    """A law for the error of a model on a slab of a new test series, in `ModelFit.predictive` and `challengers`.
+
+    The logarithm of test over prediction is a constant, plus a coefficient times each of the `terms`, plus a random
+    effect of the series and one of the slab itself. A law has all the attributes of a `Score`, and those below.
+
+    Attributes:
+        kind: The form of the law. `annex_d` has Annex D's statistics, `lognormal` the mean and the scatter of the
+            logarithm, `series` an effect of each series too, and `trend` the terms as well. `size_effect` is the trend
+            with Bažant's law for the depth, and `student` is the chosen law with a heavier tail.
+        terms: The variables that the law follows, from `d`, `rho`, `fc`, and the column's perimeter over the depth,
+            `u0/d`. Each enters as the logarithm of its ratio to 200 mm, 0.01, 38 MPa and 8 respectively. In
+            `size_effect`, the term `size law` stands for `d`.
+        coefficients: The constant, and then the coefficient of each term.
+        covariance: The covariance matrix of those estimates, by which the law widens away from the tests.
+        within: The standard deviation of the logarithm within a series.
+        between: Its standard deviation between series. It is 0 in a law without an effect of the series.
+        degrees: The degrees of freedom of Student's t. It is None unless the kind is `student`.
+        tail_scale: The scale of that t, as a multiple of the law's standard deviation. It is 1 for the other kinds.
+    """
 
     kind: str
     terms: tuple[str, ...]
@@ -81,7 +107,6 @@ class Law(Score):
     within: float
     between: float
     degrees: int | None = None
-    """Of Student's t, whose scale is `tail_scale` times σ."""
     tail_scale: float = 1.0
     left_out: Array = field(metadata=NOT_IN_JSON, repr=False, compare=False)
     """θ, within and between, in a row for each series that is left out."""
