@@ -33,7 +33,21 @@ def _fit(assessment: Assessment, model: str | None) -> tuple[str, ModelFit]:
 
 
 def tests_against_model(assessment: Assessment, model: str | None = None, ax: Axes | None = None) -> Axes:
-    """re against rt, with the line of slope b. The default model is the one with the least scatter."""
+    """Draw the results of the tests against a model's predictions, with the line whose slope is the mean correction.
+
+    Args:
+        assessment: The result of `rp.assess`.
+        model: The id of the assessed model to show. By default it is the one with the least scatter.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> ax = rp.plots.tests_against_model(rp.assess("tests.csv", "en1992-2004"))
+    """
     name, fit = _fit(assessment, model)
     tests = assessment.specimens
     unit = f" [{tests.unit_of('re') or 'as in the table'}]" if tests.holds_pairs else " [kN]"
@@ -61,7 +75,24 @@ def tests_against_model(assessment: Assessment, model: str | None = None, ax: Ax
 
 
 def ratio_histogram(assessment: Assessment, model: str | None = None, ax: Axes | None = None) -> Axes:
-    """Test/prediction, with the lognormal fitted to it and the one that Annex D uses, whose mean is b."""
+    """Draw a histogram of test over prediction, to show how well Annex D's lognormal law describes it.
+
+    One curve is the lognormal that is centred on the tests. The other is Annex D's, whose mean is the mean correction
+    b.
+
+    Args:
+        assessment: The result of `rp.assess`.
+        model: The id of the assessed model to show. By default it is the one with the least scatter.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> ax = rp.plots.ratio_histogram(rp.assess("tests.csv", "en1992-2004"))
+    """
     name, fit = _fit(assessment, model)
     ax, ratios = styled(ax, _RATIO, "density [–]"), fit.points.measured / fit.points.predicted
     ax.hist(
@@ -90,7 +121,23 @@ def ratio_histogram(assessment: Assessment, model: str | None = None, ax: Axes |
 
 
 def probability_plot(assessment: Assessment, model: str | None = None, ax: Axes | None = None) -> Axes:
-    """Lognormal probability paper. Points below the line at its left end are a heavier lower tail."""
+    """Draw test over prediction on lognormal probability paper, to show the shape of its tails.
+
+    Points below the line at its left end mean that the lower tail is heavier than the lognormal's, which is unsafe.
+
+    Args:
+        assessment: The result of `rp.assess`.
+        model: The id of the assessed model to show. By default it is the one with the least scatter.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> ax = rp.plots.probability_plot(rp.assess("tests.csv", "en1992-2004"))
+    """
     name, fit = _fit(assessment, model)
     ax, ratios = styled(ax, FRACTILE_LABEL, _RATIO), np.sort(fit.points.measured / fit.points.predicted)
     z = plotting_positions(fit.n)
@@ -103,7 +150,23 @@ def probability_plot(assessment: Assessment, model: str | None = None, ax: Axes 
 
 
 def ratio_trend(assessment: Assessment, variable: str, model: str | None = None, ax: Axes | None = None) -> Axes:
-    """Test/prediction with its trend: against `d`, `fc`, `rho` or `lc/d`, or any column of another member's tests."""
+    """Draw test over prediction against one variable, with its trend, to show where a model drifts.
+
+    Args:
+        assessment: The result of `rp.assess`.
+        variable: The variable along the horizontal axis. For slabs it is `d`, `fc`, `rho` or `lc/d`, and for another
+            member it is a column of the tests.
+        model: The id of the assessed model to show. By default it is the one with the least scatter.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> ax = rp.plots.ratio_trend(rp.assess("tests.csv", "en1992-2004"), "d")
+    """
     name, fit = _fit(assessment, model)
     if variable not in fit.points.variables:
         raise unknown("variable of these tests", variable, fit.points.variables)
@@ -130,7 +193,24 @@ def ratio_trend(assessment: Assessment, variable: str, model: str | None = None,
 
 
 def held_out_probabilities(assessment: Assessment, model: str | None = None, ax: Axes | None = None) -> Axes:
-    """Each test's error under the law that was fitted without its series. A law that predicts lies on the line."""
+    """Draw how well the predictive model error, and Annex D's statistics, predict series that they have not seen.
+
+    Each point is a test's error in standard deviations, under the law that was fitted without its series. The points of
+    a law that predicts well lie on the line.
+
+    Args:
+        assessment: The result of `rp.assess`.
+        model: The id of the assessed model to show. By default it is the one with the least scatter.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> ax = rp.plots.held_out_probabilities(rp.assess("tests.csv", "en1992-2004"))
+    """
     name, fit = _fit(assessment, model)
     ax, fits = styled(ax, FRACTILE_LABEL, "held-out error, in σ [–]"), fit.points.fits()
     z = plotting_positions(fits.n)
@@ -144,7 +224,26 @@ def held_out_probabilities(assessment: Assessment, model: str | None = None, ax:
 
 
 def series_effects(assessment: Assessment, model: str | None = None, ax: Axes | None = None) -> Axes:
-    """The factor by which each series stands off the law, with two standard errors. The extremes are named."""
+    """Draw the factor by which each test series stands off from the predictive model error's median.
+
+    The bars reach two standard errors to either side. The two highest and the two lowest series are named.
+
+    Args:
+        assessment: The result of `rp.assess`.
+        model: The id of the assessed model to show. By default it is the one with the least scatter.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        AnalysisError: The tests have too few named series.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> ax = rp.plots.series_effects(rp.assess("tests.csv", "en1992-2004"))
+    """
     name, fit = _fit(assessment, model)
     if not (effects := fit.points.fits().series_effects):
         raise AnalysisError("These tests have too few named series for an effect of series.")
@@ -164,7 +263,27 @@ def series_effects(assessment: Assessment, model: str | None = None, ax: Axes | 
 
 
 def depth_trend(assessment: Assessment, model: str | None = None, ax: Axes | None = None) -> Axes:
-    """The predictive law against d. The law moves each test to the tests' median ρ, fc and u0/d."""
+    """Draw the predictive model error against the effective depth, to show any size effect that a model misses.
+
+    The bands hold 90 % of new slabs, and the median with 90 % confidence. So that only the depth differs, the law moves
+    each test to the tests' median ratio of bars, concrete strength, and column perimeter over depth.
+
+    Args:
+        assessment: The result of `rp.assess`.
+        model: The id of the assessed model to show. By default it is the one with the least scatter.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        AnalysisError: The tests give no depth.
+
+    Example:
+        The command `punching init tests.csv --example` writes the made-up tests that are used here.
+
+        >>> ax = rp.plots.depth_trend(rp.assess("tests.csv", "en1992-2004"))
+    """
     name, fit = _fit(assessment, model)
     fits = fit.points.fits()
     if "d" not in fits.census.ranges:

@@ -32,10 +32,27 @@ def curves(
     target: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A sweep's β against the column `x`, one curve for each value of `by`, with the target line.
+    """Draw a sweep's β, or any other of its results, against one input, with a line at the target.
 
-    `y` is a column, or several. By default it is the most exact β that the sweep has, or each β if there is no `by`.
-    Where other inputs vary too, a curve is the median over them, and its band or bars are their range.
+    Where further inputs vary too, a curve is the median over them, and its band or its bars show their range.
+
+    Args:
+        table: The DataFrame that `rp.sweep` returns.
+        x: The column along the horizontal axis.
+        by: A column, or a list of them, each of whose values gets a curve of its own.
+        y: The column to draw, or a list of them. By default it is the β of each method that was run, or with `by` that
+            of the most exact one.
+        target: The value at which to draw the line. By default a figure of β gets the sweep's own targets, up to three
+            of them.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> table = rp.sweep(case, rp.grid(fck=[20, 30, 50], d=[150, 250]))
+        >>> ax = rp.plots.curves(table, "fck", by="d")
     """
     groups = [by] if isinstance(by, str) else list(by)
     available = [name for name in _METHODS if name in table.columns and table[name].notna().any()]

@@ -38,7 +38,21 @@ def _outline(column: Column, centre: tuple[Values, Values] = (0.0, 0.0), **look:
 
 
 def connection(case: Case, models: Sequence[str] = (), ax: Axes | None = None) -> Axes:
-    """The column, edges, openings and legs, with every perimeter of the case's model, or the basic one of `models`."""
+    """Draw a connection in plan and to scale, with its column, edges, openings, links and control perimeters.
+
+    Args:
+        case: The `rp.Case` to draw.
+        models: The ids of models to compare, each of which gets its basic control perimeter. By default every perimeter
+            of the case's own model is drawn.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> ax = rp.plots.connection(case, models=["en1992-2004", "aci318-19"])
+    """
     ax = draw_plan(styled(ax, "x, along lc [mm]", "y [mm]"), case, check_against_code(case, Remarks(), True), models)
     if ax.get_legend_handles_labels()[0]:
         legend_beside(ax)

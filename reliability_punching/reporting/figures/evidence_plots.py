@@ -27,7 +27,26 @@ def updated_names(result: CaseResult) -> list[str]:
 
 
 def prior_and_posterior(result: CaseResult, variable: str | None = None, ax: Axes | None = None) -> Axes:
-    """`fc` or `d` before and after their measurement, or the resistance `R` before and after a survived load."""
+    """Draw the density of a variable before and after the evidence on an existing slab.
+
+    Args:
+        result: The result of `rp.analyse` for a case with evidence.
+        variable: What to draw. It is `fc` for the concrete's strength after cores, `d` for the depth after its
+            readings, or `R` for the resistance after a load that was survived. By default it is the first of these that
+            the evidence has updated.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: The evidence has not updated that variable.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> result = rp.analyse(case.replace(cores=[31.2, 35.4, 33.1]))
+        >>> ax = rp.plots.prior_and_posterior(result, "fc")
+    """
     measured, state = result.situation.slab.measured, result.situation.limit_state
     known = updated_names(result)
     if (name := variable or next(iter(known), None)) not in known or name is None:

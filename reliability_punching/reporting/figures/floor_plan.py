@@ -16,7 +16,26 @@ _MOST_LABELS, _FONT = 150, 8
 
 
 def plan(result: Building, storey: str | None = None, ax: Axes | None = None) -> Axes:
-    """The columns of one storey, coloured by β. By default it is the storey of the worst column."""
+    """Draw the columns of one storey in plan, coloured by β, to show where a floor is weak.
+
+    Args:
+        result: The result of `rp.building`, for a table with the coordinates `x` and `y`.
+        storey: The name of the storey. By default it is that of the column with the lowest β.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: The columns have no coordinates, or no β.
+
+    Example:
+        >>> import pandas as pd
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> columns = pd.DataFrame({"column": ["B2", "C2"], "Gk": [280, 400], "Qk": [120, 200]})
+        >>> placed = columns.assign(x=[6, 12], y=6, position="interior")
+        >>> ax = rp.plots.plan(rp.building(case, placed))
+    """
     frame = result.frame.dropna(subset=["x", "y"])
     if frame.empty or result.target is None:
         raise InputError("A plan needs each column's β, and its coordinates in columns headed x and y.")

@@ -1,4 +1,8 @@
-"""Figures. Each function draws on `ax`, or on new axes, and returns them; `save` writes SVG, PNG or PDF."""
+"""Figures of results, as `rp.plots`.
+
+Each function draws on the Matplotlib axes `ax`, or on a new figure, and returns the axes so that you can change them
+further. `rp.plots.save` writes the figure as SVG, PNG or PDF.
+"""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -53,7 +57,22 @@ _FLAT = (6.6, 2.6)
 
 
 def betas(result: CaseResult, ax: Axes | None = None) -> Axes:
-    """The three β with their intervals, the target, and the best estimate, or else β under the predictive δ."""
+    """Draw a case's β by Annex D, FORM and sampling against its target, with the best estimate beside them.
+
+    Where there is no best estimate, β with the predictive model error takes its place. The bar of either is a 90 %
+    interval, and the other bars are 95 % intervals. With few tests, Annex D's β with its allowance is drawn too.
+
+    Args:
+        result: The result of `rp.analyse` for a case.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> ax = rp.plots.betas(rp.analyse(case))
+    """
     best = result.best_estimate
     name, other = ("Best estimate", best) if best.beta is not None else ("Predictive model error", result.predictive)
     ax = styled(ax, "β [–]", size=_FLAT)
@@ -105,7 +124,22 @@ def _signed_bars(ax: Axes, values: dict[str, float], spec: str) -> Axes:
 
 
 def gap(result: CaseResult, ax: Axes | None = None) -> Axes:
-    """The parts of the gap from Annex D's β to the sampled β."""
+    """Draw how much each of Annex D's approximations adds to the difference between its β and the sampled one.
+
+    Args:
+        result: The result of `rp.analyse` for a case.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        AnalysisError: The result has no trusted sampled β.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> ax = rp.plots.gap(rp.analyse(case.replace(load_ratio=0.4)))
+    """
     if result.why_they_differ is None:
         raise AnalysisError("There is no sampled β to compare Annex D with.")
     parts = {GAP_LABELS[name]: part for name, part in result.why_they_differ.parts.items() if part}
@@ -114,7 +148,22 @@ def gap(result: CaseResult, ax: Axes | None = None) -> Axes:
 
 
 def alphas(result: Result | Sensitivity, ax: Axes | None = None) -> Axes:
-    """FORM's sensitivity factors, the largest first."""
+    """Draw FORM's sensitivity factors α as bars, to show which variables matter. The 15 largest are drawn.
+
+    Args:
+        result: The result of `rp.analyse` or `rp.sensitivity`.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        AnalysisError: The result has no design point.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> ax = rp.plots.alphas(rp.analyse(case))
+    """
     if not (factors := result.alpha if isinstance(result, Sensitivity) else result.form.alpha):
         raise AnalysisError(f"There is no design point. {result.form.reason if isinstance(result, Result) else ''}")
     ranked = dict(sorted(factors.items(), key=lambda item: -abs(item[1]))[:15])
@@ -122,7 +171,22 @@ def alphas(result: Result | Sensitivity, ax: Axes | None = None) -> Axes:
 
 
 def convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """The sampled probability and its 95 % interval as samples are added."""
+    """Draw the sampled probability and its 95 % interval against the number of samples, with FORM's beside it.
+
+    Args:
+        result: The result of `rp.analyse`.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        AnalysisError: Importance sampling was not run, or gave no estimate.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> ax = rp.plots.convergence(rp.analyse(case))
+    """
     if not result.sampling.history:
         raise AnalysisError(f"Sampling gave no estimate. {result.sampling.reason}")
     against_rd = isinstance(result, CaseResult) and result.limit_state == "resistance"

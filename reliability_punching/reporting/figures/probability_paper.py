@@ -19,7 +19,18 @@ def plotting_positions(count: int) -> Array:
 
 
 def fractiles(result: Fractile, ax: Axes | None = None) -> Axes:
-    """The tests, the law that Annex D takes for them, and the characteristic and the design value."""
+    """Draw the tests of one property on probability paper, with their law and their characteristic and design value.
+
+    Args:
+        result: The result of `rp.fractile`.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Example:
+        >>> ax = rp.plots.fractiles(rp.fractile([31.2, 35.4, 33.1, 36.8, 29.9]))
+    """
     ax = styled(ax, FRACTILE_LABEL, (result.name or "value") + (f" [{result.unit}]" if result.unit else ""))
     values, z = np.sort(result.values), np.array([-3.3, max(2.0, plotting_positions(result.n)[-1] + 0.2)])
     ax.scatter(plotting_positions(result.n), values, 18, BLUE, linewidths=0, label=f"tests, n = {result.n}", zorder=3)

@@ -33,10 +33,24 @@ def stacked_parts(table: Any, of: str) -> Any:
 
 
 def shares(table: Any, x: str, of: str = "alpha", ax: Axes | None = None) -> Axes:
-    """Each variable's share against the column `x` of a sweep.
+    """Draw each variable's share of the variance as a stack against one input of a sweep.
 
-    `of` is `alpha` for α², `shares` for Annex D's, `sobol_first` or `shapley`. Where other inputs vary too, the shares
-    are their mean.
+    Where further inputs vary too, the shares are the mean over them.
+
+    Args:
+        table: The DataFrame that `rp.sweep` returns, when it was given the matching `sensitivity`.
+        x: The column along the horizontal axis.
+        of: The shares to draw. It is `alpha` for the squares of FORM's sensitivity factors, `shares` for Annex D's,
+            `sobol_first` for the first-order Sobol indices, or `shapley` for the Shapley effects.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> table = rp.sweep(case, rp.grid(load_ratio=[0.2, 0.4, 0.6]), sensitivity="alpha")
+        >>> ax = rp.plots.shares(table, "load_ratio")
     """
     check_columns(table.columns, [x])
     ax = draw_parts(table, stacked_parts(table, of), x, of, ax)

@@ -88,7 +88,16 @@ def legend_beside(ax: Axes, title: str | None = None) -> None:
 
 
 def save(ax: Axes, path: PathLike) -> None:
-    """Write the figure of `ax` as SVG, PNG or PDF, whole or not at all."""
+    """Write a figure to a file. If that fails, no half-written file is left.
+
+    Args:
+        ax: The axes that a function of `rp.plots` has returned. The whole figure that holds them is written.
+        path: The file to write, whose name ends in `.svg`, `.png` or `.pdf`. An existing file is replaced.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> rp.plots.save(rp.plots.connection(case), "connection.svg")
+    """
     figure: Any = ax.get_figure(root=True)
     with replacing(check_output(path, FIGURE_SUFFIXES)) as temporary, mpl.rc_context(_SAVING):
         as_svg = temporary.suffix.lower() == ".svg"

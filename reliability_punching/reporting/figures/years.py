@@ -15,7 +15,24 @@ _MARKERS_ALONG = 10
 
 
 def life(result: Life, ax: Axes | None = None) -> Axes:
-    """The annual and the cumulative β, each with its target, the first year below that, and the best estimate."""
+    """Draw the annual and the cumulative β through the years.
+
+    Each has its target, a mark at the first year below that, and its best estimate, where the result has them.
+
+    Args:
+        result: The result of `rp.life`.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        AnalysisError: The result's verdict is `unreliable`.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> ax = rp.plots.life(rp.life(case.replace(Gk=300, Qk=150), years=50))
+    """
     if result.cross_check.numerics == "unreliable":
         raise AnalysisError(f"No β can be trusted. {result.cross_check.reason}")
     ax, best = styled(ax, "years from today", "β [–]"), result.best_estimate
