@@ -1,7 +1,8 @@
 """How safe against punching is a concrete flat slab designed to a given code?
 
-The public names are the imports under TYPE_CHECKING. Each is made on first use, so that the command line starts
-without NumPy, OpenTURNS or pandas.
+Describe a connection with `Case` or read one with `load_case`, and pass it to `analyse` for its reliability index β.
+Sizes are in mm, strengths in MPa, forces in kN, moments in kNm and times in years, and ratios are fractions. The
+examples in the docstrings take the package as imported by `import reliability_punching as rp`.
 """
 
 import re
@@ -11,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from .records import Record as _Record
 
+# These are the public names. Each is made on first use, so that the command line starts without NumPy, OpenTURNS or
+# pandas.
 if TYPE_CHECKING:
     from .analyses.beta import CaseResult as CaseResult
     from .analyses.beta import analyse as analyse

@@ -6,7 +6,17 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """The input cannot be used. The message names the field and a likely fix."""
+    """The input cannot be used. The message names the field and a likely fix.
+
+    It is a `ValueError`, and every function of the package may raise it.
+
+    Example:
+        >>> try:
+        ...     rp.Variable("lognormal", mean=-4, std=1)
+        ... except rp.InputError as error:
+        ...     print(error)
+        A lognormal variable needs a positive mean, not -4.
+    """
 
     def __init__(self, message: str, rows: Any = None) -> None:
         super().__init__(message)
@@ -15,7 +25,19 @@ class InputError(ValueError):
 
 
 class AnalysisError(RuntimeError):
-    """The input is valid, but the analysis gave nothing that can be trusted."""
+    """The input is valid, but the analysis gave nothing that can be trusted.
+
+    It is a `RuntimeError`, and is raised where a function cannot go on without a number that is missing. A method that
+    fails within `rp.analyse` does not raise it, but gives a `status` and a `reason` in the result.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> try:
+        ...     rp.plots.gap(rp.analyse(case, methods="form"))
+        ... except rp.AnalysisError as error:
+        ...     print(error)
+        There is no sampled β to compare Annex D with.
+    """
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

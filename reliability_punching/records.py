@@ -79,7 +79,19 @@ class Record:
     render_summary: ClassVar[Callable[["Record"], str]]
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as strict JSON types, with the schema version and the package versions."""
+        """Give the result as plain data, for storing it as JSON.
+
+        Returns:
+            A dictionary with the result's attributes as strict JSON types, with `schema_version`, and with the
+            `versions` of the packages. A number that is not finite becomes None. Attributes that are marked as not in
+            the JSON are left out.
+
+        Example:
+            >>> import json
+            >>> text = json.dumps(rp.fractile([31.2, 35.4, 33.1, 36.8, 29.9]).to_dict())
+            >>> json.loads(text)["n"]
+            5
+        """
         return {"schema_version": SCHEMA_VERSION, **plain(self), "versions": versions()}
 
     def __str__(self) -> str:

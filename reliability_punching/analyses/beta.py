@@ -33,7 +33,21 @@ _OF_A_BUDGET = ("checkpoint", "workers", "scheduler", "batch", "timeout", "progr
 
 @dataclass(frozen=True, kw_only=True)
 class ModeResult(Component):
-    """One failure mode on its own, against the whole connection's design resistance or actions."""
+    """One failure mode of a slab on its own, in `CaseResult.modes`.
+
+    The mode is set against the design resistance of the whole connection, or against its loads. It has all the
+    attributes of a `Component`, and those below.
+
+    Attributes:
+        design_resistance_kn: The design resistance of this mode, in kN. Where the code check does not count the mode,
+            it is that of the connection.
+        mean_resistance_kn: The mean form of this mode at the mean values of the variables, in kN, without the mean
+            correction b.
+        uncertainty: The `ModeUncertainty` of this mode.
+        annex_d: Its β by Annex D, as an `AnnexD`.
+        form: Its β by FORM, as a `FormResult`.
+        sampling: Its β by importance sampling, as a `SamplingResult`.
+    """
 
     design_resistance_kn: float
     mean_resistance_kn: float
@@ -45,34 +59,72 @@ class ModeResult(Component):
 
 @dataclass(frozen=True, kw_only=True)
 class CaseResult(Result):
-    """In the `resistance` limit state each `beta` is βR/αR, and `pf` is P(R < Rd), not a failure probability."""
+    """The reliability of a case, which `rp.analyse` and `rp.report` return.
+
+    It has all the attributes of an `rp.Result`, such as `beta`, `pf` and `cross_check`, and those below.
+
+    What `beta` and `pf` mean depends on `limit_state`. In the `full` limit state, `pf` is the probability of failure in
+    the reference period. In the `resistance` limit state, `pf` is the probability that the real resistance lies below
+    the design resistance, which is no probability of failure. Each `beta` is then the index of that probability divided
+    by αR = 0.8, so that it can be held against the same target.
+
+    Attributes:
+        model: The id of the model that designs the slab.
+        model_status: How far that model's formula is confirmed. It is `sourced`, `reconstructed` or `unconfirmed`, or
+            `user` for your own.
+        uncertainty_model: The id of the model that stands for the real slab.
+        limit_state: It is `full` if the case has actions, and otherwise `resistance`.
+        design_resistance_kn: The code's design resistance to a concentric force, in kN.
+        mean_resistance_kn: The mean form of the real slab's weakest failure mode at the mean values of the variables,
+            in kN. It does not include the mean correction b.
+        design_effect_kn: The design value of the loads, in kN. Where the case's actions give no forces, it is the force
+            that just uses up the design resistance.
+        utilisation: The utilisation of the code check, which fails above 1. It is None if the case gives no force.
+        governing_mode: The failure mode that decides the code check.
+        uncertainty: The `ModeUncertainty` of the failure mode that has the lowest β by Annex D.
+        mode_correlation: The correlation between the logarithms of the failure modes' model errors. It is None where
+            there is only one mode.
+        annex_d: β by the closed form of EN 1990 Annex D, as an `AnnexD`.
+        target: The `Target`, which says whether β is high enough.
+        best_estimate: β with the pooled model as the real slab, as a `BestEstimate`. It can be far lower than `beta`.
+        why_they_differ: The `Gap` that explains why Annex D's β is not the sampled one. It is None without a trusted
+            sampled β.
+        modes: A `ModeResult` for each failure mode of the real slab, by name. It is empty where there is only one, as
+            without shear reinforcement or a head.
+        components: The same as `modes`, under the name that a `SystemResult` has for them. It is not in the JSON.
+        predictive: β with the predictive model error, as a `Predictive`.
+        evidence: What the case's evidence has changed, as an `Evidence`. It is None if the case has none.
+        turkstra: For comparison, β by Turkstra's rule with each variable load leading in turn, by the load's name. It
+            is None unless there are several variable loads.
+        alternatives: β with other sources of model uncertainty, with an `Alternative` for each.
+        assumptions: What was assumed where the input is silent, as sentences.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> result = rp.analyse(case)
+        >>> result.limit_state, round(result.annex_d.beta, 2), round(result.best_estimate.beta, 1)
+        ('resistance', 4.82, 3.8)
+    """
 
     model: str
     model_status: str
     uncertainty_model: str
-    """The model that stands for the real slab."""
     limit_state: str
     design_resistance_kn: float
     mean_resistance_kn: float
     design_effect_kn: float
     utilisation: float | None
-    """Of the code check, where the case gives a force."""
     governing_mode: str
-    """Of the design."""
     uncertainty: ModeUncertainty
-    """Of the mode that governs Annex D."""
     mode_correlation: float | None
     annex_d: AnnexD
     target: Target
     best_estimate: OnDemand[BestEstimate] = OnDemand()
-    """With the pooled model as the real slab."""
     why_they_differ: OnDemand[Gap | None] = OnDemand()
     modes: OnDemand[Mapping[str, ModeResult]] = OnDemand()
-    """Empty without shear reinforcement or a head."""
     predictive: OnDemand[Predictive] = OnDemand()
     evidence: OnDemand[Evidence | None] = OnDemand()
     turkstra: OnDemand[Mapping[str, float | None] | None] = OnDemand()
-    """With several variable loads: β with each leading, by Turkstra's rule."""
     alternatives: OnDemand[tuple[Alternative, ...]] = OnDemand()
     assumptions: tuple[str, ...]
     standing: OnDemand[Standing] = field(default=OnDemand(), metadata=NOT_IN_JSON, repr=False, compare=False)
@@ -98,13 +150,51 @@ def analyse(
     budget: int | None = None,
     **settings: Any,
 ) -> Result:
-    """β of a case or of any problem, by every method, with a verdict on whether they agree.
+    """Find the reliability index β of a case or a problem by several methods, and say whether they agree.
 
-    `settings` are `target_cov`, `tolerance`, `check`, `max_samples`, `max_form_calls` and `max_check_calls`.
-    The seed is the case's own, or 0. `methods=("form",)` leaves out sampling, and with it the cross-check.
+    FORM, SORM and importance sampling are run, with a check that does not depend on FORM. A case also gets the closed
+    form of EN 1990 Annex D. The sampled β is the one that the result reports. A method that fails has a status and a
+    reason, and no β.
 
-    With a `budget`, the limit state is called at most that often, and the methods work on a surrogate. Then there are
-    also `checkpoint` (a file of the calls), `workers`, `scheduler`, `batch`, `timeout` and `progress`.
+    Args:
+        subject: An `rp.Case` or an `rp.Problem`.
+        seed: The seed of the random numbers. By default it is the case's own, or 0.
+        methods: The methods to run, from `annex_d`, `form` and `sampling`. By default all are run. The only real choice
+            is whether to sample, so `"form"` leaves out sampling and with it the cross-check. For Annex D alone, use
+            `rp.sweep`.
+        budget: For a costly model, the most calls that may be made, up to 2,000. The methods then work on a surrogate
+            that is fitted to those calls. In a case, the calls are those of the resistance model.
+        **settings: Any of the keywords below. The first six replace those of a case's `analysis` table, and the others
+            need a `budget`.
+
+    Keyword Args:
+        target_cov: The coefficient of variation of the sampled probability at which sampling stops, as a fraction. The
+            default is 0.01.
+        tolerance: The largest difference in β between two methods that counts as agreement, beyond the error of
+            sampling. The default is 0.1.
+        check: The method of the independent check. It is `crude` for crude sampling, `subset` for subset simulation, or
+            by default `auto`, which takes crude sampling where failures are common.
+        max_samples: The most evaluations of the limit state for importance sampling. The default is 4,000,000.
+        max_form_calls: The most evaluations for FORM and SORM. The default is 200,000.
+        max_check_calls: The most evaluations for the independent check. The default is 400,000.
+        checkpoint: A file that gets each call as it returns, so that a later run repeats none.
+        workers: The number of local processes that make the calls. The default is 1.
+        scheduler: The address of a Dask scheduler, whose workers then make the calls.
+        batch: How many points are chosen at a time. By default it is one for each worker, 4 with a `scheduler`, and 10
+            for an `rp.Offline`.
+        timeout: The seconds after which a call counts as failed. By default there is no limit.
+        progress: A function that is called with the number of calls so far and the current β, which is None at first.
+            By default these are shown in a terminal or a notebook.
+
+    Returns:
+        An `rp.CaseResult` for a case, an `rp.Result` for a problem, and a `SystemResult` for a problem that is a
+        system. If a case's budget is too small, the result is a plain `rp.Result` without a β.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> result = rp.analyse(case.replace(Gk=400, Qk=200))
+        >>> round(result.beta, 1), result.target.met, result.cross_check.numerics
+        (3.5, False, 'sound')
     """
     request = Request(_methods_to_run(methods), check_seed(0 if seed is None else seed))
     spending = {name: settings.pop(name) for name in _OF_A_BUDGET if name in settings}
@@ -147,9 +237,29 @@ def _methods_to_run(methods: str | Iterable[str] | None) -> tuple[str, ...]:
 
 
 def to_openturns(subject: Case | Problem) -> tuple[Any, Any]:
-    """The limit state as an `ot.PythonFunction`, and the joint distribution of its inputs.
+    """Hand over the limit state of a case or a problem, so that you can go on with it in OpenTURNS.
 
-    For a case the function is b·δ·g(X) less Rd, or less the action effect, in kN. Failure is a value below zero.
+    For a case, the function is the real resistance less the design resistance, in kN. With actions, it is the real
+    resistance less the effect of the loads. The function raises an error where it is not finite, since OpenTURNS would
+    count such a point as safe.
+
+    Without actions, the reliability index that OpenTURNS finds is that of the resistance alone. Divide it by 0.8 to get
+    the β of `rp.analyse`.
+
+    Args:
+        subject: An `rp.Case` or an `rp.Problem`.
+
+    Returns:
+        A pair of an `ot.PythonFunction`, which is negative at failure, and the joint distribution of its inputs.
+
+    Raises:
+        InputError: The case has a load that the slab has survived, which one function cannot describe.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> function, distribution = rp.to_openturns(case)
+        >>> list(function.getInputDescription())
+        ['fc', 'd', 'lc', 'As', 'delta']
     """
     if isinstance(subject, Problem):
         return subject.to_openturns()

@@ -54,29 +54,64 @@ _OTHER_VARIABLES = (
 
 @dataclass(frozen=True, kw_only=True)
 class Building(Record):
+    """The reliability of a building's columns, of its floors and of the whole, which `rp.building` returns.
+
+    Attributes:
+        system: The whole building, as a `System`. Its `beta` is the building's reliability index.
+        floors: A `System` for each storey, by name. It is empty if the table names no storeys.
+        target: The highest target β of any column, which is held against the whole building. It is None if no column
+            has a β.
+        target_met: Whether the building's β reaches the target, and `beta_with_allowance` too where there is one. It is
+            None without a β, or where only columns that have none could still make the building miss the target.
+        beta_with_allowance: The building's β with Annex D's allowance for fewer than 100 tests. It is None where that
+            lowers no column's β.
+        predictive_beta: The building's β with the predictive model error. It is None if a column has a β but none with
+            that error.
+        shared: Each variable's correlation between any two columns.
+        dependence: The building's β under other assumptions on what the columns share. The keys are `nothing`,
+            `everything`, and one such as `without fc` for each shared variable. It is empty without a β.
+        strengthen: Which columns to strengthen, as a `Strengthening`. It is None unless `target_met` is false.
+        columns: The rows of `frame` as dictionaries, with None for a missing value.
+        failed_checks: How many columns fail the code check.
+        unchecked: How many columns have no code check.
+        title: The case's title.
+        seed: The seed of the random numbers that were used.
+        assumptions: What was assumed where the input is silent, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+        reading: How an export of forces was read, as an `Account`. It is None for a table with a row for each column.
+        frame: A DataFrame with a row for each column, in the table's order. It has the `label`, the `storey`, the
+            sampled `beta`, the inputs and the results of `rp.sweep`. `risk_share` is the column's probability of
+            failure over the sum of all, `rank` is 1 for the lowest β, and `floor_beta` is the β of its storey. It is
+            not in the JSON.
+
+    Example:
+        >>> import pandas as pd
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> columns = pd.DataFrame({"column": ["B2", "C2"], "Gk": [280, 400], "Qk": [120, 200]})
+        >>> result = rp.building(case, columns)
+        >>> result.target_met, result.strengthen.columns
+        (False, ('C2',))
+        >>> result.frame["utilisation"].round(2).tolist()
+        [0.91, 1.37]
+    """
+
     system: System
     floors: Mapping[str, System]
     target: float | None
     target_met: bool | None
-    """By the system's β and, where few tests stand behind δ, by `beta_with_allowance` too."""
     beta_with_allowance: float | None
     predictive_beta: float | None
     shared: Mapping[str, float]
-    """Each variable's correlation between two columns."""
     dependence: Mapping[str, float]
-    """The system's β with `nothing` and with `everything` shared, and `without` each shared variable."""
     strengthen: Strengthening | None
     columns: tuple[Mapping[str, Any], ...]
-    """In the table's order. `rank` is by `risk_share`."""
     failed_checks: int
     unchecked: int
-    """How many columns have no code check."""
     title: str
     seed: int
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     reading: Account | None = None
-    """How an export of forces was read."""
     has_alarm: bool = field(metadata=NOT_IN_JSON)
     frame: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False, compare=False)
     tables: tuple[Table, ...] = field(metadata=NOT_IN_JSON, repr=False, compare=False)
@@ -121,12 +156,42 @@ def building(
     reading: ReadOptions | None = None,
     seed: int | None = None,
 ) -> Building:
-    """`frame` is a DataFrame or a file with a row for each column, or for each column and load case.
+    """Check every column of a building, and find β of each floor and of the whole.
 
-    For the latter, name the load cases. A variable one adds to Qk, or as `CASE=NAME` to that load, and `ignore="*"`
-    leaves out the rest. `geometry` is a second table or sheet, joined by label. `storeys` lists them from the top
-    down, each with its height if need be, as in `L2=3.2m`. `stations` says whether those count `up` or `down`.
-    The case's [building] gives whatever is not given here.
+    A floor or a building fails when any of its columns does, so it is less safe than its worst column. The case's table
+    `building` gives any argument that is not given here, other than the seed.
+
+    Args:
+        case: The `rp.Case` with the code, and with all the values that the columns have in common.
+        frame: The table of columns, as a DataFrame or the name of a file. Either it has a row for each column, with a
+            label, the forces `Gk` and `Qk` in kN and any other keys of the case. Or it is an analysis program's export
+            with a row for each column and load case, and the next four arguments say which load case is which.
+        permanent: The names of the load cases that add up to the permanent force `Gk`.
+        variable: The names of the load cases that add up to the variable force `Qk`. One that is written as `Snow=snow`
+            becomes a load of its own.
+        factored: The names of factored combinations. They serve the code check only, and give no β.
+        ignore: The names of the load cases to leave out, or `"*"` for all the rest.
+        geometry: A second table with the columns' sizes, positions and coordinates, which is joined by their labels. It
+            is a DataFrame, a file, or a sheet of the same workbook.
+        storeys: The names of an export's storeys from the top down, each with its height if need be, as in `L2=3.2m`.
+        stations: Whether an export's stations count `up` or `down` the columns. By default their own weight shows that.
+        reading: An `rp.ReadOptions` that says how to read a table whose columns or format are ambiguous.
+        seed: The seed of the random numbers. By default it is the case's own, or 0.
+
+    Returns:
+        An `rp.Building` with β of the whole, of each floor and of each column.
+
+    Raises:
+        InputError: The table leaves open something that could hide a failing column, or the case has a load that was
+            survived.
+
+    Example:
+        >>> import pandas as pd
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> columns = pd.DataFrame({"column": ["B2", "C2"], "Gk": [280, 400], "Qk": [120, 200]})
+        >>> result = rp.building(case, columns)
+        >>> round(result.system.beta, 1), result.system.worst_column, result.failed_checks
+        (3.5, 'C2', 1)
     """
     check_case(case)
     roles = {"permanent": permanent, "variable": variable, "factored": factored, "ignore": ignore}

@@ -61,12 +61,39 @@ def calibrate(
     seed: int | None = None,
     reading: ReadOptions | None = None,
 ) -> Calibration:
-    """Find the value of `parameter`, or of several, that gives `target` over a table of design situations.
+    """Find the partial factor, coefficient or size with which a set of design situations reaches a target β.
 
-    A parameter is an option of the model or a load factor. Under given Gk and Qk it is a size, such as `d` or `rho`.
-    `objective` is `minimum`, `least_squares`, or `penalised`, where misses below the target weigh `penalty` times more.
+    Args:
+        case: The `rp.Case` or the `rp.Problem` to calibrate.
+        parameter: The name of what to find, or a list of names. In a case without given forces, it is an option of the
+            model such as `gamma_c`, or with a `load_ratio` a load factor such as `gamma_q`. In a case with `Gk` and
+            `Qk`, it is a size such as `d` or `rho`. In a problem, it is any name that `rp.sweep` takes as a column.
+        target: The β to reach. By default it is the case's own target. A problem has none, and so needs one here.
+        situations: A table with a row for each design situation, as for `rp.sweep`. It may have a column `weight`. By
+            default the case or the problem is the only situation.
+        method: The method for β, which is `annex_d`, `form` or `sampling`. Annex D ignores the scatter of the loads,
+            and `rp.analyse` judges by sampling, which can give a lower β. A problem has no Annex D, and is sampled in
+            its place.
+        objective: What the values are to achieve. `minimum` leaves no situation below the target, with as little to
+            spare as possible. `least_squares` brings all of them as near to the target as it can, and lets some fall
+            short. `penalised` does so too, but gives more weight to those that fall short.
+        weights: A weight for each situation, in place of the column `weight`. By default all count the same.
+        penalty: With `penalised`, the factor on the weight of a situation that falls short. It is 1 or more.
+        seed: The seed of the random numbers. By default it is the case's own, or 0.
+        reading: An `rp.ReadOptions` that says how to read a table whose columns or format are ambiguous.
 
-    A problem has the parameters that `sweep` takes for it. It has no Annex D, so by default it is sampled.
+    Returns:
+        An `rp.Calibration` with the values, and with each situation's β before and after. If the target is out of
+        reach, its status says so.
+
+    Raises:
+        AnalysisError: A situation has no trusted β, or the full engine does not confirm the values.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> result = rp.calibrate(case, "gamma_c", 3.8, rp.grid(fck=[30, 50], d=[150, 200]))
+        >>> round(result.value, 2), round(result.beta_after[0], 2)
+        (1.37, 3.8)
     """
     if isinstance(case, Problem):
         aim = Aim.of(parameter, target, objective, penalty)

@@ -16,34 +16,86 @@ from ..runs.checkpoint import Columns
 
 @dataclass(frozen=True, kw_only=True)
 class CalibratedSituation:
+    """One design situation before and after a calibration, in `Calibration.situations`.
+
+    Attributes:
+        changes: The values by which this situation differs from the case or the problem, by name.
+        weight: Its weight, scaled so that all weights add up to 1.
+        beta_before: Its β with the parameters as they were.
+        beta_after: Its β with the calibrated values.
+        resistance_ratio: Its design resistance after calibration over that before. It is None for a problem.
+    """
+
     changes: Mapping[str, Any]
     weight: float
     beta_before: float
     beta_after: float
     resistance_ratio: float | None
-    """Design resistance after, over before. None for a problem."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class BestCalibration(SecondOpinion):
-    """`beta` is the best estimate's lowest with the calibration's own values, by the calibration's method."""
+    """What the best estimate says of a calibration, in `Calibration.best_estimate`.
+
+    It has all the attributes of a `SecondOpinion`. Its `beta` is the lowest best estimate of any situation with the
+    calibration's own values, by the calibration's method.
+
+    Attributes:
+        contradicts: Whether that β is lower than the calibration's own lowest, and misses the target.
+        values: The values that the same calibration gives with the pooled model as the real slab, by name. It is None
+            if the target is then out of reach, or if there is no best estimate.
+        value: The value of the first of those parameters. It is None if `values` is.
+    """
 
     contradicts: bool = False
-    """Whether that β is lower than the calibration's own lowest, and misses the target."""
     values: OnDemand[Mapping[str, float] | None] = OnDemand()
-    """The same calibration with the pooled model as the real slab. None if the target is then out of reach."""
     value: OnDemand[float | None] = OnDemand()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration(Record):
-    """If the target is out of reach, there is no `value`, and the figures after calibration are those at `closest`."""
+    """The values that bring a set of design situations to a target β, which `rp.calibrate` returns.
+
+    Values are in the units of the case or the problem. With fewer than 100 tests, a situation's β is Annex D's with its
+    allowance wherever that is the lower. If the target is out of reach, the figures after calibration are those at
+    `closest`.
+
+    Attributes:
+        status: It is `ok`, or `out_of_reach` if no value in the range that is searched gives the target. That is also
+            so where β stays above the target throughout.
+        reason: Why the target is out of reach, in words. It is empty otherwise.
+        value: The value of the first parameter. It is None if the target is out of reach.
+        values: The value of each parameter, by name. It is None if the target is out of reach.
+        closest: The values that come nearest to a target that is out of reach. It is None otherwise.
+        start: The values that the parameters had before.
+        target: The target β.
+        method: The method for β, which is `annex_d`, `form` or `sampling`.
+        objective: What the values achieve, which is `minimum`, `least_squares` or `penalised`.
+        beta_before: The lowest and the highest β before calibration, of the situations whose weight is above 0.
+        beta_after: The lowest and the highest β after it.
+        resistance_ratio: The weighted mean of the design resistance after calibration over that before. It is None for
+            a problem.
+        governing: The `CalibratedSituation` with the lowest β after calibration, of those whose weight is above 0.
+        situations: A `CalibratedSituation` for each row of the table.
+        audit: A sentence on whether the full engine confirms the array path's numbers.
+        seed: The seed of the random numbers that were used.
+        inputs: The inputs before calibration, with the defaults filled in. In a case they are those of the first
+            situation.
+        assumptions: What was assumed where the input is silent, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+        best_estimate: What the pooled model says of the values, as a `BestCalibration`. It is None for a problem.
+
+    Example:
+        >>> variables = {"r": rp.Variable("normal", mean=5, std=0.8), "s": rp.Variable("normal", mean=2, std=0.6)}
+        >>> problem = rp.Problem(variables, lambda r, s: r - s)
+        >>> result = rp.calibrate(problem, "r.mean", 3.8, method="form")
+        >>> result.status, result.start, round(result.value, 2)
+        ('ok', {'r.mean': 5.0}, 5.8)
+    """
 
     status: str
-    """`ok` or `out_of_reach`."""
     reason: str
     value: float | None
-    """Of the first parameter."""
     values: Mapping[str, float] | None
     closest: Mapping[str, float] | None
     start: Mapping[str, float]
@@ -51,10 +103,8 @@ class Calibration(Record):
     method: str
     objective: str
     beta_before: tuple[float, float]
-    """The lowest and the highest."""
     beta_after: tuple[float, float]
     resistance_ratio: float | None
-    """The weighted mean."""
     governing: CalibratedSituation
     situations: tuple[CalibratedSituation, ...]
     audit: str
@@ -63,7 +113,6 @@ class Calibration(Record):
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     best_estimate: BestCalibration | None = None
-    """None for a problem."""
 
 
 @dataclass(frozen=True)

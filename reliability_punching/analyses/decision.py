@@ -29,26 +29,46 @@ _WORTH_A_TRY = 0.2
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement:
-    """Over the results that the measurement may give."""
+    """What further measurements of a slab may do to its β, in `Decision.measurements`.
+
+    Their results are not known yet, so they are simulated from what is known of the slab today.
+
+    Attributes:
+        kind: What is measured, which is `cores` or `depths`.
+        count: The number of further measurements.
+        beta: The median of β over the simulated outcomes.
+        beta_interval: The range of β that holds the middle 80 % of the outcomes.
+        chance: The share of the outcomes in which the target is met, as a fraction.
+        outcomes: How many outcomes were simulated.
+    """
 
     kind: str
     count: int
     beta: float
-    """The median."""
     beta_interval: tuple[float, float]
-    """80 %."""
     chance: float
-    """That the target is then met."""
     outcomes: int = _OUTCOMES
-    """How many were simulated."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class BestDecision(SecondOpinion):
-    """The same decision with the pooled model as the real slab. Its figures are found when they are first read."""
+    """The same decision with the pooled model as the real slab, in `Decision.best_estimate`.
+
+    It has all the attributes of a `SecondOpinion`, and those below. Its remedies are computed when they are first read.
+    Each is None where that of an `rp.Decision` would be, and where there is no best estimate.
+
+    Attributes:
+        contradicts: Whether the best estimate judges the slab otherwise, or denies that the decision's own largest
+            load, proof load or year will do.
+        largest_qk: The largest characteristic variable force with which the best estimate meets the target, in kN.
+        proof_load: The least `ProofLoad` with which it would.
+        latest_year: With corrosion, the number of years from today within which to inspect or repair.
+        adjusted_factor: The partial factor, by name, with which a code check passes just when the best estimate meets
+            the target.
+        advice: These findings, as sentences.
+    """
 
     contradicts: bool
-    """Whether it judges the slab otherwise, or denies that the decision's own Qk, proof load or year will do."""
     largest_qk: OnDemand[float | None] = OnDemand()
     proof_load: OnDemand[ProofLoad | None] = OnDemand()
     latest_year: OnDemand[int | None] = OnDemand()
@@ -58,6 +78,41 @@ class BestDecision(SecondOpinion):
 
 @dataclass(frozen=True, kw_only=True)
 class Decision(Record):
+    """The ways to keep an existing slab in use, which `rp.decide` returns.
+
+    Attributes:
+        beta: The slab's reliability index with the evidence that the case gives.
+        target: The target β.
+        met: Whether the slab reaches the target, with any allowance for few tests.
+        utilisation: The utilisation of the code check, which fails above 1.
+        predictive_beta: β with the predictive model error. It is None where there is none.
+        largest_qk: The largest characteristic variable force with which the target is met, in kN. It is None if no
+            limit is enough or none can be found, and `advice` then says why.
+        proof_load: The least `ProofLoad` that would reach the target. It is None if the target is met already, or if no
+            test would help.
+        latest_year: With corrosion, the number of years from today within which to inspect or repair. 0 means now. It
+            is None without corrosion, or if β stays above its targets for 100 years, or for the reference period if
+            that is longer.
+        measurements: What further cores or readings of the depth would give, with a `Measurement` for each kind and
+            count.
+        adjusted_factor: The model's partial factor, by name, with which a code check of the design's own values passes
+            just when the target is met. It holds for this ratio of the loads. It is None where it cannot be found, as
+            with several variable loads.
+        advice: The findings, as sentences.
+        best_estimate: The same decision with the pooled model as the real slab, as a `BestDecision`.
+        assumptions: What was assumed where the input is silent, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> loaded = case.replace(Gk=400, Qk=200)
+        >>> decision = rp.decide(loaded, counts=(5,))
+        >>> [(item.count, item.kind) for item in decision.measurements]
+        [(5, 'cores'), (5, 'depths')]
+        >>> round(decision.proof_load.load_kn, -2)
+        800.0
+    """
+
     beta: float
     target: float
     met: bool
@@ -65,12 +120,9 @@ class Decision(Record):
     predictive_beta: float | None
     largest_qk: float | None
     proof_load: ProofLoad | None
-    """The least that would reach the target; None if it is met already, or out of reach."""
     latest_year: int | None
-    """With corrosion: by the end of which year from today to inspect or repair. 0 is now, and None is no limit."""
     measurements: tuple[Measurement, ...]
     adjusted_factor: Mapping[str, float] | None
-    """The partial factor with which a check of the design's own values passes just when the target is met."""
     advice: tuple[str, ...]
     best_estimate: BestDecision
     assumptions: tuple[str, ...]
@@ -79,7 +131,27 @@ class Decision(Record):
 
 
 def decide(case: Case, counts: tuple[int, ...] = (3, 10), seed: int | None = None) -> Decision:
-    """The largest Qk, the proof load that would do, and the β to expect after `counts` more cores or depths."""
+    """Find what to do about an existing slab, which is to limit its load, to test it, or to measure more.
+
+    Args:
+        case: The `rp.Case` of the slab, with any evidence. It must give the loads to be carried as `Gk` and `Qk`.
+        counts: The numbers of further cores, and of further readings of the depth, whose worth is to be estimated.
+        seed: The seed of the random numbers. By default it is the case's own, or 0.
+
+    Returns:
+        An `rp.Decision` with the largest variable load, the proof load that would do, and the β to expect after further
+        measurements.
+
+    Raises:
+        AnalysisError: There is no trusted β to decide on.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> loaded = case.replace(Gk=400, Qk=200)
+        >>> decision = rp.decide(loaded, counts=(5,))
+        >>> decision.met, round(decision.largest_qk, -1)
+        (False, 160.0)
+    """
     check_case(case)
     if not gives_forces(case.actions):
         raise InputError("A decision needs the loads that the slab is to carry. Give Gk and Qk in [actions].")

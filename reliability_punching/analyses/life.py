@@ -41,7 +41,14 @@ Betas = tuple[float | None, ...]
 
 @dataclass(frozen=True, kw_only=True)
 class OtherCurves:
-    """By another method."""
+    """β through the years by a second method, in `Life.form`.
+
+    Attributes:
+        status: It is `ok` if there are curves. Otherwise it is `failed` or `not_applicable`, and they are empty.
+        reason: Why there are no curves, in words.
+        beta_annual: The annual β of each year, with None for a year that has none.
+        beta_cumulative: The cumulative β of each year, with None for a year that has none.
+    """
 
     status: str = OK
     reason: str = ""
@@ -51,32 +58,68 @@ class OtherCurves:
 
 @dataclass(frozen=True, kw_only=True)
 class BestCurves(OtherCurves):
+    """β through the years with the pooled model as the real slab, in `Life.best_estimate`.
+
+    It has all the attributes of `OtherCurves`, and those below.
+
+    Attributes:
+        first_year_below: The first year in which this β is below its target, under the keys `annual` and `cumulative`.
+            It is None if no year is, and the keys are missing without curves.
+        used: Whether the case has the pooled model as its real slab already, so that its own curves are these.
+    """
+
     first_year_below: Mapping[str, int | None] = field(default_factory=dict)
     used: bool = False
-    """Whether the case's own curves are these."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Life(Record):
-    """Years count from today. A β is None where sampling gives no usable number, or if the verdict is `unreliable`."""
+    """β through the years, which `rp.life` returns.
+
+    The years count from today. A year's β is None where sampling gives no usable number, and all are None if the
+    verdict is `unreliable`. They have no allowance for few tests.
+
+    Attributes:
+        years: The years 1, 2 and so on, to which the two curves belong.
+        beta_annual: For each year, the sampled β of failing in that year, given that the structure has stood until
+            then.
+        beta_cumulative: For each year, the sampled β of failing at any time from today to the end of that year.
+        first_year_below: The first year in which β is below its target, under the keys `annual` and `cumulative`. It is
+            None if no year is. A key is missing if there is no such target, or if the verdict is `unreliable`.
+        targets: The target β, under the same keys.
+        largest_error: Half the width of the widest 95 % interval of any of the β. It is None if there is no β.
+        samples: The number of samples.
+        form: The same curves by FORM, as `OtherCurves`.
+        cross_check: The `CrossCheck`. Here the independent check is a full analysis of a few single periods or years,
+            and FORM's difference is that of its worst year.
+        age: The slab's age today, in years. It is None for a new slab and for a problem.
+        best_estimate: The same curves with the pooled model as the real slab, as `BestCurves`. It is None for a
+            problem.
+        seed: The seed of the random numbers that were used.
+        inputs: The variables and the settings, with the defaults filled in. In a case they are those of its analysis
+            over the reference period, so the `target_cov` here need not be that of the years.
+        assumptions: What was assumed where the input is silent, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+
+    Example:
+        >>> variables = {"r": rp.Variable("normal", mean=5, std=0.8), "s": rp.Variable("normal", mean=2, std=0.6)}
+        >>> problem = rp.Problem(variables, lambda r, s: r - s)
+        >>> result = rp.life(problem, years=10, renewed="s", targets={"cumulative": 2.75})
+        >>> result.first_year_below
+        {'cumulative': 3}
+    """
 
     years: tuple[int, ...]
     beta_annual: Betas
-    """Of failing in that year, given that it has stood until then."""
     beta_cumulative: Betas
-    """Of failing at any time from today to the end of that year."""
     first_year_below: Mapping[str, int | None]
-    """For `annual` and `cumulative`. None if no year is. A key is missing if that cannot be judged."""
     targets: Mapping[str, float]
     largest_error: float | None
-    """Half the widest 95 % interval of any of the β."""
     samples: int
     form: OtherCurves
     cross_check: CrossCheck
     age: float | None
-    """Of a slab today, where the case gives it."""
     best_estimate: OnDemand[BestCurves | None] = OnDemand()
-    """With the pooled model as the real slab."""
     seed: int
     inputs: Mapping[str, Any]
     assumptions: tuple[str, ...]
@@ -94,10 +137,31 @@ def life(
     seed: int | None = None,
     **settings: Any,
 ) -> Life:
-    """The annual and the cumulative β of a case or a problem, for each of the next `years`.
+    """Find the annual and the cumulative β of each coming year, and the first year in which each misses its target.
 
-    A problem's limit state may take the year as `t`, and `renewed` names its variables that are drawn anew each year.
-    `targets` may give an `annual` and a `cumulative` β; a case has its own. `settings` are those of `analyse`.
+    A case needs actions, and its variable loads are drawn anew each year. The limit state of a problem is tried once a
+    year, and may take the year as the argument `t`, which counts from 1.
+
+    Args:
+        subject: An `rp.Case` or an `rp.Problem`.
+        years: How many years from today to cover, from 1 to 1,000.
+        renewed: The names of a problem's variables that are drawn anew each year. All others keep one value for all
+            years. A case does not take this.
+        targets: The target β under the keys `annual` and `cumulative`, of which either may be left out. A case has its
+            own by default, and a problem has none.
+        seed: The seed of the random numbers. By default it is the case's own, or 0.
+        **settings: The settings of `rp.analyse` that need no budget. Here `target_cov` is that of the worst year, and
+            is 0.035 by default.
+
+    Returns:
+        An `rp.Life` with both β for each year.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> loaded = case.replace(Gk=400, Qk=200)
+        >>> result = rp.life(loaded, years=50)
+        >>> round(result.beta_cumulative[-1], 1), result.first_year_below["annual"]
+        (3.5, 1)
     """
     years, renewed = (
         checked_value("years", years, Whole(1, 1000)),

@@ -29,8 +29,15 @@ _LIKELY = 0.97
 
 @dataclass(frozen=True, kw_only=True)
 class ProofLoad:
+    """A load test that would bring a slab to its target β if the slab survived it, in `Decision.proof_load`.
+
+    Attributes:
+        load_kn: The whole force on the column during the test, in kN. It includes the permanent load.
+        test_pf: The probability that the test breaks the slab. It is None if that cannot be found.
+        beta: β after the slab has survived the test.
+    """
+
     load_kn: float
-    """The whole force on the column."""
     test_pf: float | None
     beta: float | None
 

@@ -20,25 +20,56 @@ from ..slab.real_connection import real_connection
 
 @dataclass(frozen=True, kw_only=True)
 class CodeCheck(Record):
-    """Resistances are for a concentric force. Moments enter `eccentricity_factor` and `utilisation`."""
+    """The code check of one connection, which `rp.resistance` returns.
+
+    The resistances are for a concentric force. Moments enter through `eccentricity_factor` and `utilisation`.
+
+    Attributes:
+        model: The id of the model that designs the slab.
+        status: How far the model's formula is confirmed. It is `sourced`, `reconstructed` or `unconfirmed`, or `user`
+            for your own. It does not say whether the check passes.
+        design_resistance_kn: The design resistance of the weakest failure mode, in kN.
+        mean_resistance_kn: The mean form of the real slab's model at the mean values of the variables, in kN. It does
+            not include the mean correction b.
+        force_kn: The design force, in kN. It is None if the case gives no force.
+        force_source: Where that force comes from, which is `load.V` or `actions`. It is None without a force.
+        eccentricity_factor: The design resistance over the largest force that the connection may carry with its
+            moments. It acts as a factor on the force.
+        utilisation: The design force times `eccentricity_factor`, over the design resistance. The check fails above 1.
+            It is None without a force.
+        utilisation_concentric: The utilisation if the force went through the control perimeter's centroid. It is given
+            only where a missing moment was taken as 0 about the column's centre, as at an edge, and is otherwise None.
+        perimeter_mm: The length of the basic control perimeter that is counted, in mm. It is None if the model has
+            none.
+        governing_mode: The failure mode that decides the check, which is a key of `modes_kn`.
+        governing_mode_number: The weakest of the three failure modes of a shear-reinforced slab. It is 1 for crushing
+            at the column, 2 for failure within the reinforcement and 3 for failure outside it, even where a limit on
+            the reinforcement's gain governs. It is None if no shear reinforcement is counted.
+        modes_kn: The design resistance of each failure mode, in kN.
+        steps: The calculation in order, with a `Step` for each line.
+        inputs: The values that the check used, with the defaults filled in.
+        assumptions: What was assumed where the input is silent, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> check = rp.resistance(case)
+        >>> check.governing_mode, round(check.perimeter_mm), check.utilisation
+        ('punching', 4113, None)
+    """
 
     model: str
     status: str
     design_resistance_kn: float
     mean_resistance_kn: float
-    """g of the real slab's model at the mean values, without b."""
     force_kn: float | None
     force_source: str | None
-    """`load.V` or `actions`. Where the case gives both, the check is for the larger."""
     eccentricity_factor: float
     utilisation: float | None
     utilisation_concentric: float | None
-    """With the force through the perimeter's centroid, where a moment that is not given was taken as 0."""
     perimeter_mm: float | None
-    """The basic control perimeter as counted."""
     governing_mode: str
     governing_mode_number: int | None
-    """1, 2 or 3: the weakest of the three failure modes of a shear-reinforced slab, even where the limit governs."""
     modes_kn: Mapping[str, float]
     steps: tuple[Step, ...]
     inputs: Mapping[str, Any]
@@ -48,7 +79,23 @@ class CodeCheck(Record):
 
 
 def resistance(case: Case) -> CodeCheck:
-    """Check the connection against its code. The force is `load.V`, or else Ed of the given Gk and Qk."""
+    """Check a connection against its code, and show each step of the calculation.
+
+    The design force is `load.V`, or the design value of the loads `Gk` and `Qk`. Where the case gives both, the check
+    is for the larger. Where it gives neither, the result has the resistance and no utilisation.
+
+    Args:
+        case: The `rp.Case` to check.
+
+    Returns:
+        An `rp.CodeCheck` with the design resistance and the utilisation.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> check = rp.resistance(case.replace(V=500))
+        >>> round(check.design_resistance_kn, 1), round(check.utilisation, 2)
+        (613.5, 0.82)
+    """
     check_case(case)
     remarks = Remarks()
     design = check_against_code(case, remarks, with_steps=True)

@@ -26,40 +26,83 @@ from ..slab.evidence.pieces import PIECES
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """Derivatives are per unit of the variable, with the design resistance and the nominal values held."""
+    """How FORM's β depends on the law of one variable, in `Sensitivity.parameters`.
+
+    Values are in the variable's own unit, and derivatives are per that unit. The design resistance and the nominal
+    values are held while the law changes.
+
+    Attributes:
+        mean: The variable's mean.
+        std: Its standard deviation.
+        dbeta_dmean: The derivative of β with respect to the mean, with the standard deviation held.
+        dbeta_dstd: The derivative of β with respect to the standard deviation, with the mean held.
+        elasticity_mean: The per cent by which β changes for one per cent of the mean. It is None where β is 0.
+        elasticity_std: The same for one per cent of the standard deviation.
+        omission_factor: The factor by which β would grow if the variable were fixed at its median, to first order. It
+            is None if any variables depend on each other, or if this is the only one that matters.
+        design_value: The variable's value at the design point.
+        nominal: Its nominal or characteristic value, which is 1 for a factor such as the model error. It is None for a
+            problem.
+        partial_factor: The nominal over the design value for a resistance, and the reverse for an action. It is None
+            for a problem, and where that ratio is not a positive number.
+    """
 
     mean: float
     std: float
     dbeta_dmean: float
     dbeta_dstd: float
     elasticity_mean: float | None
-    """The per cent by which β changes for one per cent of the mean. None where β is 0."""
     elasticity_std: float | None
     omission_factor: float | None
-    """β with the variable fixed at its median, over β, to first order."""
     design_value: float
     nominal: float | None
     partial_factor: float | None
-    """Nominal over design value for a resistance; design over nominal value for an action."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity(Record):
-    """Without a trusted design point there is no `beta`, and `alpha` and `parameters` are empty."""
+    """How much each variable matters to β, which `rp.sensitivity` returns.
+
+    The sensitivity factors and `failure` describe the tail, where failure is. `sobol` and `shapley` split the variance
+    of the margin, which is the value of the limit state, and so describe its middle.
+
+    Attributes:
+        beta: FORM's β, to which the sensitivity factors and the derivatives belong. It is None without a trusted design
+            point, and `alpha`, `alpha_squared` and `parameters` are then empty.
+        alpha: The sensitivity factor α of each random variable, which is positive for a resistance.
+        alpha_squared: The square of each. These add up to 1.
+        annex_d_shares: Each variable's share of the variance of the resistance by Annex D, as a fraction. It is None
+            for a problem.
+        sobol: A `SobolIndex` of the margin for each variable or group. It is None where those depend on each other, or
+            where the margin is not finite at some samples.
+        shapley: The Shapley effect of each variable or group on the margin. These add up to 1, for dependent variables
+            too. It is None where they cannot be found, and a warning then says why.
+        shapley_intervals: The 95 % interval of each Shapley effect. It is None if `shapley` is.
+        groups: The variables in each group.
+        failure: A `FailureIndex` for each variable. It is None without a trusted β from importance sampling.
+        parameters: For each random variable, how β changes with its mean and its scatter, as `Parameters`.
+        cross_check: The `CrossCheck` of the analysis behind these figures.
+        seed: The seed of the random numbers that were used.
+        inputs: The variables and the settings that were used, with the defaults filled in.
+        assumptions: What was assumed where the input is silent, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+
+    Example:
+        >>> variables = {"r": rp.Variable("normal", mean=5, std=0.8), "s": rp.Variable("normal", mean=2, std=0.6)}
+        >>> result = rp.sensitivity(rp.Problem(variables, lambda r, s: r - s))
+        >>> round(result.sobol["r"].first, 2), round(result.parameters["r"].dbeta_dmean, 2)
+        (0.64, 1.0)
+    """
 
     beta: float | None
-    """FORM's, to which α and the derivatives belong."""
     alpha: Mapping[str, float]
     alpha_squared: Mapping[str, float]
     annex_d_shares: Mapping[str, float] | None
     sobol: Mapping[str, SobolIndex] | None
-    """Of the margin, around its mean; by variable or by group. None where those depend on each other."""
     shapley: Mapping[str, float] | None
-    """Of the margin too. They add up to 1."""
     shapley_intervals: Mapping[str, tuple[float, float]] | None
     groups: Mapping[str, Sequence[str]]
     failure: Mapping[str, FailureIndex] | None = None
-    """Of the event that the margin is negative."""
     parameters: Mapping[str, Parameters]
     cross_check: CrossCheck
     seed: int
@@ -71,14 +114,25 @@ class Sensitivity(Record):
 def sensitivity(
     subject: Case | Problem, seed: int | None = None, *, groups: Players | None = None, **settings: Any
 ) -> Sensitivity:
-    """What drives β: α and the derivatives at the design point, Sobol indices, and Shapley effects.
+    """Find which variables drive β, by FORM's sensitivity factors, by Sobol indices and by Shapley effects.
+
+    A load that the slab has survived is left out, with a warning.
 
     Args:
-        subject: A case or a problem.
-        seed: Of the sampling. By default the case's own, or 0.
-        groups: Variables that count as one in the Sobol indices and Shapley effects of the margin, such as
-            `{"loads": ["G", "Q"]}`. In a case, the member `loads` stands for all the variables of the actions.
-        settings: As for `analyse`.
+        subject: An `rp.Case` or an `rp.Problem`.
+        seed: The seed of the random numbers. By default it is the case's own, or 0.
+        groups: Variables that count as one in the Sobol indices and the Shapley effects of the margin, such as
+            `{"sizes": ["d", "lc"]}`. In a case, the member `loads` stands for all the variables of the actions.
+        **settings: The settings of `rp.analyse` that need no budget.
+
+    Returns:
+        An `rp.Sensitivity` with each measure by variable.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> shares = rp.sensitivity(case).alpha_squared
+        >>> max(shares, key=shares.get), round(shares["delta"], 2)
+        ('delta', 0.84)
     """
     groups = checked_groups(groups)
     if not isinstance(subject, Problem):

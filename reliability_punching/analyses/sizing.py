@@ -35,25 +35,55 @@ _UNIT_WEIGHT = 25.0
 
 @dataclass(frozen=True, kw_only=True)
 class BestSizing(SecondOpinion):
-    """`beta` and `target_met` are the best estimate's of the slab with the sizing's own values."""
+    """What the best estimate says of a sized slab, in `Sizing.best_estimate`.
+
+    It has all the attributes of a `SecondOpinion`, whose `beta` and `target_met` are for the slab with the sizing's own
+    values.
+
+    Attributes:
+        target: The target β. Where the slab was sized for the code check, it is the case's own. It is None if the case
+            cannot be analysed.
+        values: The values that reach this target with the pooled model as the real slab. It is None if none do, or if
+            the case gives no `Gk` and `Qk`.
+    """
 
     target: float | None
     values: OnDemand[Mapping[str, float] | None] = OnDemand()
-    """What reaches the target β by the best estimate. None if nothing does, or if the case gives no Gk and Qk."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sizing(Record):
+    """The values with which a slab passes its code check or reaches a target β, which `rp.size` returns.
+
+    Attributes:
+        status: It is `ok`, `not_needed` if the slab needs no shear reinforcement, or `out_of_reach` if no value is
+            enough.
+        reason: Why there are no values, or a remark on them, such as the number of perimeters. It may be empty.
+        values: What to pass to `Case.replace`, by key and in the units of the case. With `d` come the thickness and the
+            permanent load, where the case gives them and they follow it. It is empty if the status is `not_needed`, and
+            None if it is `out_of_reach`.
+        goal: It is `check` if the slab was sized for the code check, and `beta` if for a target β.
+        target: That target β. It is None if the goal is the code check.
+        utilisation: The utilisation of the code check with the values. It is None if the goal is out of reach.
+        beta: β with the values. It is None if the goal is the code check, or is out of reach.
+        best_estimate: What the pooled model says of the sized slab, as a `BestSizing`.
+        assumptions: What was assumed where the input is silent, as sentences.
+        warnings: What you should read before you rely on the result, as sentences.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> loaded = case.replace(Gk=400, Qk=200)
+        >>> sizing = rp.size(loaded, "d", target=3.8)
+        >>> sizing.status, rp.analyse(loaded.replace(sizing.values)).target.met
+        ('ok', True)
+    """
+
     status: str
-    """`ok`, `not_needed` or `out_of_reach`."""
     reason: str = ""
     values: Mapping[str, float] | None = None
-    """What to put into the case. With d come the keys that follow it."""
     goal: str
-    """`check` or `beta`."""
     target: float | None
     utilisation: float | None = None
-    """With the values, as is `beta`."""
     beta: float | None = None
     best_estimate: BestSizing | None = None
     assumptions: tuple[str, ...] = ()
@@ -61,9 +91,30 @@ class Sizing(Record):
 
 
 def size(case: Case, name: str, target: str | float = "check", seed: int | None = None) -> Sizing:
-    """The least `d`, `rho`, `As`, `lc`, `fck`, `Asw`, `outer` or `shear_reinforcement`, or the largest `Qk`.
+    """Find the least size, strength or reinforcement, or the largest load, with which a slab is safe enough.
 
-    `target` is `check` for the code check, `beta` for the case's own target, or a β.
+    The case must give its loads as `Gk` and `Qk`. For the code check, the design force `load.V` will do too, unless it
+    is `Qk` that you seek. The value is rounded towards the safe side.
+
+    Args:
+        case: The `rp.Case` to size. For a target β, any evidence that would not hold for the changed slab is left out,
+            with a warning.
+        name: What to find. It is the effective depth `d` or the column's side `lc` in mm, the concrete's strength `fck`
+            in MPa, the top bars as the fraction `rho` or as `As` in mm²/m, or the largest variable force `Qk` in kN.
+            For shear reinforcement it is the area of one perimeter `Asw` in mm², the distance to the last perimeter
+            `outer` in mm, or `shear_reinforcement` for a whole layout.
+        target: What the slab must reach. It is `"check"` for the code check, `"beta"` for the case's own target β, or a
+            β of your choice.
+        seed: The seed of the random numbers. By default it is the case's own, or 0.
+
+    Returns:
+        An `rp.Sizing` with the values to put into the case. If no value is enough, its status says so.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> loaded = case.replace(Gk=400, Qk=200)
+        >>> rp.size(loaded, "d").values
+        {'d': 251.0}
     """
     check_case(case)
     found, sized = _size(case, name, target, seed)

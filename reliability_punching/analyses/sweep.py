@@ -78,17 +78,50 @@ def sweep(
     reading: ReadOptions | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> pd.DataFrame:
-    """β for each row of `frame`, a DataFrame or a file whose columns change values of `case`.
+    """Find β for each row of a table, whose columns change the values of a case or a problem.
 
-    Returns the rows with their results beside them; `attrs` holds the audit, the assumptions, warnings on the
-    table as a whole, and how each column was read. A bad row gets a `status` and a `reason`. With `checkpoint`, a
-    folder, an interrupted sweep resumes. `workers` is a number of processes.
+    A bad row does not stop the others, but gets a `status` and a `reason` and no β.
 
-    `sensitivity` adds columns for each variable: any of `alpha`, `shares`, `elasticities`, `partial_factors`, `sobol`
-    and `shapley`. In the last two, `groups` count as one variable each. `side_columns=False` leaves
-    `beta_best_estimate` and `beta_predictive` blank, which saves most of the time.
+    Args:
+        case: The `rp.Case` or the `rp.Problem` that the rows change.
+        frame: The table, as a DataFrame such as that of `rp.grid`, or as the name of a file. For a case, its columns
+            are named like the case's keys, and have the case's units unless a header states another. For a problem,
+            they are its constants, its limit state's arguments that have a default, or moments such as `r.mean`,
+            `r.std` and `r.cov`.
+        methods: The methods to run, from `annex_d`, `form` and `sampling`. A problem has no Annex D.
+        workers: The number of local processes.
+        sensitivity: The sensitivities to add, each as a column for every variable. Choose from `alpha`, `elasticities`,
+            `sobol` and `shapley`, and for a case also from `shares` and `partial_factors`.
+        groups: Variables that count as one in `sobol` and `shapley`, as for `rp.sensitivity`.
+        side_columns: Whether a case gets the columns `beta_best_estimate` and `beta_predictive`. False leaves them
+            blank, which is much faster, but the best estimate can be far lower than a code's own β.
+        seed: The seed of the random numbers. By default it is the case's own, or 0. The numbers do not depend on
+            `workers` or `chunk_size`.
+        chunk_size: How many rows are solved and saved at a time. By default it is chosen to suit the work.
+        scheduler: The address of a Dask scheduler, whose workers then solve the rows.
+        checkpoint: A folder that keeps the finished chunks until the sweep ends, so that the same call resumes after an
+            interruption. A problem does not take this.
+        full_engine: Whether to solve every row with the full engine, which is far slower. By default it gets only the
+            rows that the array path cannot vouch for.
+        reading: An `rp.ReadOptions` that says how to read a table whose columns or format are ambiguous.
+        progress: A function that is called with the number of rows done and the number of all rows.
 
-    For a problem the columns are its constants, its arguments with a default, or moments such as `r.mean`.
+    Returns:
+        A DataFrame with your columns, and the results beside them. These include `beta_form`, `beta_sampling`, `pf`,
+        `verdict` and `status`, and for a case `beta_annex_d`, `beta_best_estimate`, `target_met`,
+        `design_resistance_kn` and `utilisation`. The manual's page on sweeps describes them. The frame's `attrs` hold
+        the `seed`, and the `audit` in which the full engine has checked some rows of the array path. For a case they
+        also hold the `assumptions`, the `warnings` on the table as a whole, how the `columns` were read, and the
+        `unused_columns`.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> loaded = case.replace(Gk=400, Qk=200)
+        >>> table = rp.sweep(loaded, rp.grid(d=[200, 300]))
+        >>> table[["d", "utilisation", "target_met"]].round(2)
+             d  utilisation  target_met
+        0  200         1.37       False
+        1  300         0.77        True
     """
     if isinstance(case, Problem):
         if checkpoint is not None:

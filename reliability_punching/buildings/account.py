@@ -14,27 +14,54 @@ from .places import names_of
 
 @dataclass(frozen=True)
 class CaseRead:
+    """One load case of an export, in `Account.load_cases`.
+
+    Attributes:
+        name: Its name in the export.
+        type: Its type as the export states it. It is empty if none is stated.
+        steps: The number of its steps, such as the directions of a wind. It is 1 if it has none.
+        role: What it was used for, which is `Gk`, `Qk`, the name of a further load, or `factored`. It is empty if it
+            was not used.
+        largest_kn: Its largest vertical force on any column, in kN and positive in compression.
+    """
+
     name: str
     type: str
     steps: int
     role: str
-    """`Gk`, `Qk`, the name of a further load, `factored`, or '' where it is not used."""
     largest_kn: float
 
 
 @dataclass(frozen=True)
 class StoreyRead:
+    """One storey of an export, in `Account.storeys`.
+
+    Attributes:
+        name: Its name in the export.
+        columns: The number of its columns.
+        height_m: The median height of its columns, in m. It is None if that is unknown.
+        area_m2: The area between its outer columns, in m². It is None unless the coordinates give it.
+        forces_kn: The whole force that its slab passes to its columns, in kN, by load case.
+    """
+
     name: str
     columns: int
     height_m: float | None
     area_m2: float | None
-    """Between the outer columns."""
     forces_kn: Mapping[str, float]
-    """What its slab passes to its columns, by load case."""
 
 
 @dataclass(frozen=True)
 class Line:
+    """One line of the calculation that leads from an export's rows to a column's loads, in `Account.worked`.
+
+    Attributes:
+        what: What the line holds, such as a row of the export or the resulting load.
+        force_kn: The vertical force, in kN.
+        mx_knm: The first of the two moments, in kNm. In a resulting load it is the case's `Mx`.
+        my_knm: The second moment, in kNm. In a resulting load it is the case's `My`.
+    """
+
     what: str
     force_kn: float
     mx_knm: float
@@ -43,12 +70,19 @@ class Line:
 
 @dataclass(frozen=True)
 class Account:
+    """How an export of forces was read, for you to check against your own model, in `Building.reading`.
+
+    Attributes:
+        load_cases: A `CaseRead` for each load case that was found.
+        storeys: A `StoreyRead` for each storey, from the top down.
+        column: The name of the column that is worked through as an example.
+        worked: The calculation for that column, from the export's rows to its loads, with a `Line` for each step.
+    """
+
     load_cases: tuple[CaseRead, ...]
     storeys: tuple[StoreyRead, ...]
-    """From the top down."""
     column: str
     worked: tuple[Line, ...]
-    """That column, from the export's rows to its loads."""
 
 
 def account_of(forces: Forces, areas_m2: Mapping[str, float], loads: Mapping[str, Array]) -> Account:

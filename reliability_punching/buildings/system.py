@@ -18,21 +18,38 @@ _SPARE = 0.1
 
 @dataclass(frozen=True, kw_only=True)
 class Strengthening:
+    """The columns to strengthen so that a building reaches its target, in `Building.strengthen`.
+
+    Attributes:
+        columns: The names of the fewest columns that will do, the riskiest first. The others then use at most 90 % of
+            the probability of failure that the target allows.
+        to_beta: The β that each of them must reach.
+    """
+
     columns: tuple[str, ...]
-    """The fewest, the riskiest first."""
     to_beta: float
-    """That each of them must then reach."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SystemEstimate:
-    """The best estimate of a system: the pooled model stands for each of its columns."""
+    """A building's reliability with the pooled model as the real slab at each column, in `System.best_estimate`.
+
+    Attributes:
+        status: It is `not_applicable` where a column has a β but no best estimate. Otherwise it is as in a `System`.
+        reason: Why the status is `not_applicable`, in words. It is empty otherwise.
+        used: Whether the columns have the pooled model as their real slab already, so that the building's own β is this
+            one.
+        beta: The building's reliability index by the best estimate. It is None where there is none.
+        target_met: Whether that β reaches the target. It is None where that cannot be judged.
+        worst_column: The name of the column with the lowest best estimate. It is None if no column has one.
+        worst_beta: That column's best estimate.
+        strengthen: Which columns to strengthen by the best estimate, as a `Strengthening`. It is None unless
+            `target_met` is false.
+    """
 
     status: str
-    """`ok`; or as a system's, without a β; or `not_applicable` where a column has a β but no best estimate."""
     reason: str = ""
     used: bool = False
-    """Whether the system's own β is this one."""
     beta: float | None = None
     target_met: bool | None = None
     worst_column: str | None = None
@@ -42,16 +59,29 @@ class SystemEstimate:
 
 @dataclass(frozen=True, kw_only=True)
 class System:
-    """It fails when any of its columns does."""
+    """A floor or a whole building, which fails when any of its columns does, in `Building.system` and `floors`.
+
+    Attributes:
+        status: It is `ok`, or `incomplete` if some columns have no β, so that the true β is lower than `beta`. It is
+            `unreliable` if the estimate lies outside `bounds`, and `no_loads` if there are only factored combinations.
+        columns: The number of columns.
+        missing: The names of the columns that should have a β and have none.
+        beta: The reliability index of the columns that have a β, taken together. It is None if there are none, or if
+            the status is `unreliable`.
+        pf: The probability that any of them fails in the reference period. It is None if `beta` is.
+        bounds: A lower and an upper bound on `beta`, which are found without sampling the system. It is None if no
+            column has a β.
+        worst_column: The name of the column with the lowest β. It is None if no column has one.
+        worst_beta: That column's β.
+        best_estimate: The same with the pooled model as the real slab, as a `SystemEstimate`. It is None for a floor.
+    """
 
     status: str
-    """`ok`; `incomplete` if columns have no β, so that the true β is lower; `unreliable` or `no_loads` without one."""
     columns: int
     missing: tuple[str, ...]
     beta: float | None = None
     pf: float | None = None
     bounds: tuple[float, float] | None = None
-    """On β, without sampling."""
     worst_column: str | None = None
     worst_beta: float | None = None
     best_estimate: SystemEstimate | None = None

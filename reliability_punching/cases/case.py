@@ -29,7 +29,49 @@ def _table(section: TableSpec) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One connection and how to analyse it. The arguments are the tables of a case file; units are mm, MPa, kN, kNm."""
+    """One connection of a slab and a column, with its code, its loads and the settings of its analysis.
+
+    The arguments are the tables of a case file, as dictionaries, and the manual's page "Case file" lists every key.
+    Only `model` and `design` are needed. Sizes are in mm, strengths in MPa, forces in kN, moments in kNm and times in
+    years, and ratios are fractions. A case does not change once it is made, but `replace` gives a changed copy.
+
+    Args:
+        model: The model that designs the slab. Give an id from `rp.list_models`, or a model from `rp.fit` or
+            `rp.load_model`.
+        design: The nominal sizes and the characteristic strengths, such as the concrete's cylinder strength `fck`, the
+            effective depth `d`, the column's side `lc` and the ratio of the top bars `rho`.
+        options: The model's coefficients and partial factors, such as `gamma_c`. They change the code check, and never
+            the real slab.
+        variables: The laws of the random variables, as a `preset` and changes to single variables by name.
+        uncertainty: The model that stands for the real slab, and the source of its model uncertainty. By default that
+            is the case's own model, with its published figures or else those of the public tests.
+        actions: The characteristic permanent and variable forces on the column, `Gk` and `Qk`, or their `load_ratio`.
+            With this table, β is that of the real resistance against the random loads. Without it, β is that of the
+            real resistance against the code's design resistance.
+        shear_reinforcement: The links or studs around the column.
+        load: The design force `V` and the moments `Mx` and `My` for the code check. β does not depend on the size of
+            `V`, but the real slab feels the moments by their ratio to it.
+        correlation: Pearson's coefficients between pairs of variables, such as `{"fc, d": 0.3}`.
+        analysis: The target β, the seed, and the settings that `rp.analyse` lists.
+        openings: The openings in the slab, as a list with a dictionary for each.
+        head: The size and the depth of a column head.
+        footing: The size of a footing, where the column stands on one.
+        loads: Further variable loads by name, such as snow and wind.
+        evidence: What is known of an existing slab, such as the strengths of cores or a load that it has survived.
+        corrosion: When the top bars begin to corrode, and how fast.
+        system: For `rp.building`, each variable's correlation between two columns, under the key `shared`.
+        building: For `rp.building`, the tables of the columns and how to read them.
+        title: A name for the case, which reports show.
+
+    Raises:
+        InputError: A key is unknown, or a value is implausible.
+
+    Example:
+        >>> design = {"fck": 30, "d": 200, "lc": 400, "rho": 0.01}
+        >>> case = rp.Case("en1992-2004", design, actions={"Gk": 300, "Qk": 120}, title="Column C4")
+        >>> rp.analyse(case).target.met
+        True
+    """
 
     model: Any
     design: Mapping[str, Any] = field(metadata={"section": design.SECTION})
@@ -67,10 +109,27 @@ class Case:
             object.__setattr__(self, name, value)
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **named: Any) -> "Case":
-        """A copy with other values, named by key (`fck`, `load_ratio`) or in full (`variables.fc.std`).
+        """Make a copy of the case with other values.
 
-        None removes a key, and the name of a table replaces it whole. A new `model` starts from its own options. A new
-        model of the real slab, which is `uncertainty.model` or else `model`, starts from its own b and Vδ.
+        A value is named by its key, such as `fck` or `load_ratio`, or in full, such as `variables.fc.std`. None removes
+        a key, and the name of a table replaces that table whole. A key also removes those that it is an alternative to,
+        as `As` removes `rho`.
+
+        A new `model` starts from its own options. A new model of the real slab, which is `uncertainty.model` or else
+        `model`, starts from its own model uncertainty, because the figures of one formula mean nothing for another.
+
+        Args:
+            changes: The new values by name, in the units of the case. Use this for names with a dot.
+            **named: New values as keywords.
+
+        Returns:
+            The changed case.
+
+        Example:
+            >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+            >>> deeper = case.replace({"variables.fc.std": 6}, d=250)
+            >>> print(f"{case.design['d']:g} mm and {deeper.design['d']:g} mm")
+            200 mm and 250 mm
         """
         changes = {**(changes or {}), **named}
         code = find_model(changes.pop("model", self.definition))

@@ -48,7 +48,23 @@ def _beside(file: Path, names: Any) -> Any:
 
 
 def load_case(path: PathLike) -> Case:
-    """Read a case file. A table that it names is looked for beside it."""
+    """Read a case from its TOML file.
+
+    Args:
+        path: The case file. Any table of tests, cores or columns that it names is looked for beside it.
+
+    Returns:
+        The `rp.Case` that the file describes.
+
+    Raises:
+        InputError: The file cannot be read, is not TOML, or has an unknown key or an implausible value.
+
+    Example:
+        The command `punching init slab.toml --model en1992-2004` writes the file that is read here.
+
+        >>> rp.load_case("slab.toml").model
+        'en1992-2004'
+    """
     return read_case(Path(path))[0]
 
 

@@ -34,7 +34,27 @@ class Cases:
 
 
 def grid(values: Mapping[str, Iterable[Any]] | None = None, /, **named: Iterable[Any]) -> pd.DataFrame:
-    """Every combination of the values, as a table of cases. The first name varies slowest."""
+    """Make a table with every combination of some values, for `rp.sweep` or `rp.calibrate`.
+
+    Args:
+        values: A list of values for each name, in the units of the case or the problem. Use this for names with a dot,
+            such as `fc.std`.
+        **named: Further lists as keywords. A single value counts as a list of one.
+
+    Returns:
+        A DataFrame with a column for each name and a row for each combination. The first name varies slowest.
+
+    Raises:
+        InputError: A list is empty, or there would be more than two million rows.
+
+    Example:
+        >>> rp.grid(fck=[30, 50], d=[150, 250])
+           fck    d
+        0   30  150
+        1   30  250
+        2   50  150
+        3   50  250
+    """
     axes = {
         name: [axis] if isinstance(axis, str) or not isinstance(axis, Iterable) else list(axis)
         for name, axis in {**(values or {}), **named}.items()

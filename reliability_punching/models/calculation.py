@@ -27,6 +27,16 @@ _NOTATION |= {"gamma": "γ", "gamma_c": "γC", "gamma_s": "γS"}
 
 @dataclass(frozen=True)
 class Step:
+    """One line of a code check, in `CodeCheck.steps`.
+
+    Attributes:
+        symbol: The symbol of the quantity that this line finds.
+        formula: How it is found, as a formula or in words.
+        value: Its value, in `unit`.
+        unit: The unit, such as `mm`, `MPa` or `kN`. It is empty for a pure number.
+        clause: The clause or the equation of the source. It is empty where none is cited.
+    """
+
     symbol: str
     formula: str
     value: float

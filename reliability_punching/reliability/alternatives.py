@@ -16,6 +16,18 @@ from .solution import Solution
 
 @dataclass(frozen=True, kw_only=True)
 class Alternative:
+    """β of the same case with another source of model uncertainty, in `CaseResult.alternatives`.
+
+    The published figures and the public tests can differ by more than 1 in β. A slab with openings may also have an
+    entry with the scatter that tests with openings add.
+
+    Attributes:
+        uncertainty: The other figures and their source, as a `ModeUncertainty`.
+        beta_annex_d: β with them by Annex D.
+        beta: β with them by the method of the case's own β. It is None if it cannot be trusted.
+        target_met: Whether `beta` reaches the case's target. It is None without a β.
+    """
+
     uncertainty: ModeUncertainty
     beta_annex_d: float
     beta: float | None

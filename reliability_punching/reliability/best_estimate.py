@@ -34,34 +34,58 @@ _MAY_BE_ASSUMED = ("rs", "dg", "fy")
 
 @dataclass(frozen=True, kw_only=True)
 class SecondOpinion:
-    """What the best estimate says of a slab."""
+    """What the best estimate says of a slab, which is its β with the pooled model as the real slab.
+
+    `BestEstimate`, `BestSizing`, `BestDecision` and `BestCalibration` all have these attributes.
+
+    Attributes:
+        status: It is `ok`, `not_applicable` where the pooled model cannot take the case, or `failed` where no β can be
+            trusted.
+        reason: Why there is no β, in words. It may also say why your own tests could not serve the pooled model.
+        used: Whether the case has the pooled model as its real slab already, so that its own β is this one.
+        beta: The reliability index by the best estimate. It is None where there is none.
+        beta_with_allowance: Annex D's β with its allowance for fewer than 100 tests, where that is lower than `beta`.
+            Otherwise it is None.
+        target_met: Whether the best estimate reaches the target, with any such allowance. It is None without a β.
+    """
 
     status: str = OK
-    """`ok`; `not_applicable` where the pooled model cannot take the case; or `failed`."""
     reason: str = ""
     used: bool = False
-    """Whether the case's own β is this one."""
     beta: float | None = None
     beta_with_allowance: float | None = None
-    """Annex D's, where fewer than 100 tests stand behind δ and it is the lower."""
     target_met: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class BestEstimate(SecondOpinion):
+    """β of a case with the pooled model as its real slab, and what that rests on, in `CaseResult.best_estimate`.
+
+    It has all the attributes of a `SecondOpinion`, and those below. Where there is no β, those below are None or empty.
+
+    Attributes:
+        beta_interval: The 90 % interval of β, from a jackknife over the test series. It covers the choice of series,
+            and not the form of the tail. It is None where it cannot be found.
+        members: β with each of the pooled model's three formulas alone, and with that formula's own predictive model
+            error, by the model's id.
+        source: The tests that the model error was fitted on, such as `siburg`.
+        tests: The number of those tests.
+        similar_tests: How many of them resemble this slab in depth, ratio of bars and concrete strength.
+        borrowed: What this slab has and those tests have not, such as moments or an edge. Its effect is taken from the
+            codes' rules or from few tests.
+        assumed: The inputs that the pooled model needs and the case does not give, with the values that were taken, in
+            mm or MPa.
+        ignored: The inputs of your own model that the pooled model knows nothing of.
+    """
+
     beta_interval: tuple[float, float] | None = None
-    """90 %, from a jackknife over the test series."""
     members: OnDemand[Mapping[str, float | None]] = OnDemand({})
-    """β with each member's formula and its own predictive δ in the place of the pooled ones."""
     source: str | None = None
     tests: int | None = None
     similar_tests: int | None = None
     borrowed: tuple[str, ...] = ()
-    """What the slab has and those tests have not."""
     assumed: Mapping[str, float] = field(default_factory=dict)
-    """The inputs that it needs and the case does not give."""
     ignored: tuple[str, ...] = ()
-    """The inputs of a user's model that it knows nothing of."""
 
 
 def _opinion(slabs: Slabs, found: Estimates, used: bool) -> SecondOpinion:

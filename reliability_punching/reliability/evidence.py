@@ -24,7 +24,17 @@ _MODEL, _RESIDUAL, _IN_SITU, _DEPTH, _STRENGTH_COV = (1.10, 0.107), (1.0, 0.046)
 
 @dataclass(frozen=True, kw_only=True)
 class Update:
-    """`fractile` is the 5 % one."""
+    """How measurements have changed the law of one variable, in `Evidence.variables`.
+
+    The values are in MPa for the concrete's strength `fc`, and in mm for the effective depth `d`.
+
+    Attributes:
+        results: The number of measurements.
+        prior_median: The variable's median before them.
+        prior_fractile: Its 5 % fractile before them.
+        median: Its median after them.
+        fractile: Its 5 % fractile after them.
+    """
 
     results: int
     prior_median: float
@@ -35,21 +45,31 @@ class Update:
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
+    """What the evidence on an existing slab does to its β, in `CaseResult.evidence`.
+
+    Any β here is None if it cannot be trusted.
+
+    Attributes:
+        prior_beta: β without any of the evidence.
+        steps: β after each piece of evidence together with those before it, by the piece's name, such as `cores`.
+        variables: An `Update` for each variable that was measured.
+        fck_in_situ: The characteristic strength of the concrete in the structure by EN 13791, in MPa. It is None with
+            fewer than eight cores.
+        test_pf: The probability, before the test, that the proof load breaks the slab. It is None without a proof load.
+        remaining_life_beta: β over the remaining life. It is None unless the case gives a remaining life that differs
+            from its reference period.
+        gamma_v: The partial factor γV for a check by EN 1992-1-1:2023 at the case's target. It goes with the 5 %
+            fractile of the strength and the median of the depth, where those are measured. It is never below 1, since
+            the failure is brittle.
+    """
+
     prior_beta: float | None
     steps: Mapping[str, float | None]
-    """β after each piece, with those before it."""
     variables: Mapping[str, Update]
     fck_in_situ: float | None
-    """By EN 13791, which needs 8 cores."""
     test_pf: float | None
-    """The probability, beforehand, that the proof load breaks the slab."""
     remaining_life_beta: float | None
-    """Where the remaining life is not the reference period."""
     gamma_v: float
-    """For EN 1992:2023 at the case's target, with the fractile of fc and the median of d where they are measured.
-
-    It is never below 1, since the failure is brittle.
-    """
 
 
 def adjusted_factor(target: float, strength_cov: float | None = None, depth_cov: float | None = None) -> float:

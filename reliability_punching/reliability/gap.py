@@ -29,14 +29,29 @@ _POINTS = 2**13 - 1
 
 @dataclass(frozen=True, kw_only=True)
 class Gap:
-    """`parts` add up to `total`, the sampled β less Annex D's. Negative means that Annex D is on the unsafe side."""
+    """Why Annex D's β differs from the sampled one, in `CaseResult.why_they_differ`.
+
+    Annex D's approximations are taken away one at a time, and each change in β is recorded.
+
+    Attributes:
+        total: The sampled β less Annex D's. A negative value means that Annex D is on the unsafe side.
+        parts: The change in β from each approximation. They add up to `total`. `mean_of_g` is for taking the mean form
+            at the mean values, `linearised_v_rt` for linearising its scatter, `lognormal_shape` for taking the
+            resistance as lognormal, and `fixed_alpha_r` for the fixed αR = 0.8. `other_modes` and `survived_load`
+            appear where the case has several failure modes, or a load that was survived.
+        mean_of_g_kn: The mean of the model's mean form over the basic variables, in kN.
+        real_v_rt: Its coefficient of variation without linearisation, as a fraction.
+        alpha_r: The real sensitivity factor of the resistance, αR, from FORM's design point. It is None without actions
+            or without a design point.
+        sigma_e_over_sigma_r: The standard deviation of the effect of the loads over that of the resistance. EN 1990
+            allows αR = 0.8 while this lies between 0.16 and 7.6. It is None without actions.
+    """
 
     total: float
     parts: Mapping[str, float]
     mean_of_g_kn: float
     real_v_rt: float
     alpha_r: float | None
-    """The real αR, from the design point of the full limit state."""
     sigma_e_over_sigma_r: float | None
 
     @property

@@ -22,6 +22,14 @@ from .solve import solve
 
 @dataclass(frozen=True, kw_only=True)
 class OtherLaw:
+    """β with another law for the model error than the one that is used, in `Predictive.other_laws`.
+
+    Attributes:
+        beta: The reliability index with this law. It is None if no β can be trusted.
+        log_score: The law's held-out score. Higher is better.
+        predicts_better: Whether that score exceeds the one of the law that is used by more than 0.005.
+    """
+
     beta: float | None
     log_score: float
     predicts_better: bool
@@ -29,17 +37,39 @@ class OtherLaw:
 
 @dataclass(frozen=True, kw_only=True)
 class Predictive:
+    """β of a case with the predictive model error, in `CaseResult.predictive`.
+
+    That error is a law which is chosen for predicting test series that it has not seen. It takes the place of Annex D's
+    statistics, and the real slab keeps its formula. Where the status is `not_applicable`, all the figures are None.
+
+    Attributes:
+        status: It is `ok`, `not_applicable` where no law has been fitted for such a slab, or `failed` where no β can be
+            trusted.
+        reason: Why there is no β, in words.
+        used: Whether the case uses the predictive model error already, so that its own β is this one.
+        beta: The reliability index with this law. It is None unless the status is `ok`.
+        target_met: Whether that β reaches the case's target. It is None without a β.
+        beta_interval: The 90 % interval of β, from a jackknife over the test series. It is None where it cannot be
+            found.
+        median: The law's median of test over prediction, for this slab at its mean values.
+        sigma: The standard deviation of the logarithm of that ratio.
+        kind: The kind of law, as `Law` lists them.
+        log_score: The law's held-out score. Higher is better.
+        source: The tests that the law was fitted on, such as `siburg`.
+        between_series: Whether the scatter between test series counts as scatter of real slabs.
+        tests: The number of tests behind the law.
+        similar_tests: How many of them resemble this slab in depth, ratio of bars and concrete strength.
+        left_out: β with each test series left out of the fit, the lowest first. It is None unless `used` is true.
+        other_laws: An `OtherLaw` for each rival form of the law, by kind. It is None unless `used` is true.
+    """
+
     status: str = OK
-    """`ok`, `failed`, or `not_applicable` where there is no fit."""
     reason: str = ""
     used: bool = False
-    """Whether the result's own β is this one."""
     beta: float | None = None
     target_met: bool | None = None
     beta_interval: tuple[float, float] | None = None
-    """90 %, from a jackknife over the test series."""
     median: float | None = None
-    """Of test/prediction at the mean values. `sigma` is that of its logarithm."""
     sigma: float | None = None
     kind: str | None = None
     log_score: float | None = None
@@ -48,7 +78,6 @@ class Predictive:
     tests: int | None = None
     similar_tests: int | None = None
     left_out: Mapping[str, float] | None = None
-    """β with each series left out, the lowest first. This and `other_laws` are given where it is `used`."""
     other_laws: Mapping[str, OtherLaw] | None = None
 
 

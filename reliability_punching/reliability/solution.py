@@ -37,20 +37,38 @@ AnyEstimate = TypeVar("AnyEstimate", bound=Estimate)
 
 @dataclass(frozen=True, kw_only=True)
 class AnnexD:
-    """The closed form, for the mode with the lowest β."""
+    """β by the closed form of EN 1990 Annex D, in `CaseResult.annex_d`.
+
+    Where a slab has several failure modes, that attribute is for the mode with the lowest β. The scatter of the loads
+    does not enter, since the fixed αR = 0.8 stands for it.
+
+    Attributes:
+        status: It is always `ok`, since a case without a closed form is refused.
+        mode: The failure mode that these figures are for.
+        beta: The reliability index at which Annex D's design value equals the code's design resistance, or with actions
+            the design value of the loads. It has no allowance for few tests.
+        beta_r: The reliability index of the resistance alone, which is 0.8 times `beta`.
+        beta_with_allowance: β with Annex D's allowance for fewer than 100 tests. It is None where there are 100 or
+            more, or where their number is unknown.
+        beta_interval: The 95 % interval of `beta` that follows from the finite number of tests. It is None unless the
+            model uncertainty comes straight from your own table of six tests or more.
+        v_rt: The coefficient of variation of the resistance from sizes and strengths, Vrt, as a fraction.
+        v_r: The coefficient of variation of the resistance with the model error too, Vr, as a fraction.
+        shares: Each variable's share of Vr², as a fraction. The model error is among them.
+        v_rt_shares: Each basic variable's share of Vrt², as a fraction.
+        rk_kn: Annex D's characteristic resistance, in kN, with any allowance for few tests.
+        rd_kn: Annex D's design resistance for β = 3.8, in kN, with any allowance for few tests.
+    """
 
     status: str = OK
     mode: str
     beta: float
     beta_r: float
     beta_with_allowance: float | None
-    """For fewer than 100 tests; None where there are more, or their count is unknown."""
     beta_interval: tuple[float, float] | None
-    """95 %, from the sampling error of b and Vδ, where they come from a table of tests."""
     v_rt: float
     v_r: float
     shares: Mapping[str, float]
-    """Of Vr², δ included."""
     v_rt_shares: Mapping[str, float]
     rk_kn: float
     rd_kn: float
@@ -58,12 +76,25 @@ class AnnexD:
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
+    """The least β that is acceptable for a case, and whether the case reaches it, in `CaseResult.target`.
+
+    Attributes:
+        beta: The target reliability index for the reference period.
+        name: The target's name, where the case takes a named one. Otherwise it is None.
+        reliability_class: The class of EN 1990 that sets the target, such as `RC2`. It is None where the target is a
+            named one or a number of your own.
+        reference_period: The period that β and the target refer to, in years.
+        met: Whether the result's β reaches the target. With fewer than 100 tests, Annex D's β with its allowance must
+            reach it too. It is None without a trusted β.
+        within_sampling_error: Whether the target lies within the 95 % interval of the sampled β, so that another seed
+            could change `met`.
+    """
+
     beta: float
     name: str | None
     reliability_class: str | None
     reference_period: float
     met: bool | None
-    """By the sampled β, and by Annex D's allowance where there are few tests. None without a trusted β."""
     within_sampling_error: bool
 
 

@@ -34,15 +34,39 @@ _STEPS: dict[str, type[Step]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class StudyRun(Record):
+    """What a run or a check of a study file has done, which `rp.study` returns.
+
+    Attributes:
+        folder: The folder of the results.
+        steps: What became of each step, by its name. It is `computed`, `kept` because nothing had changed, or
+            `checked`.
+        files: The names of each step's files within the folder.
+        differences: After a check, a sentence for each result that is not what the folder holds. It is empty if the
+            study gives the same numbers again, and None if no check was asked for.
+        changed_inputs: After a check, the files, models and versions of packages that have changed since the folder was
+            written.
+        warnings: What you should read before you rely on the result, as sentences.
+
+    Example:
+        The command `punching init slab.toml --model en1992-2004` writes the case that is used here.
+
+        >>> from pathlib import Path
+        >>> _ = Path("study.toml").write_text('''
+        ... case = "slab.toml"
+        ... [sweeps.depth]
+        ... vary = { d = [150, 200, 250] }
+        ... ''')
+        >>> list(rp.study("study.toml", "results").files["sweeps.depth"])
+        ['depth.csv']
+        >>> rp.study("study.toml", "results", check=True).differences
+        ()
+    """
+
     folder: str
     steps: Mapping[str, str]
-    """For each step: `computed`, `kept` because nothing had changed, or `checked`."""
     files: Mapping[str, Sequence[str]]
-    """Of each step, within the folder."""
     differences: tuple[str, ...] | None = None
-    """After a check: each number that is not what the folder holds."""
     changed_inputs: tuple[str, ...] = ()
-    """After a check: what is not as the record has it."""
     warnings: tuple[str, ...] = ()
 
 
@@ -55,15 +79,37 @@ def study(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> StudyRun:
-    """Run the steps of a study file that have changed since its last run, and write their results.
+    """Run the steps of a study file that have changed since its last run, and write their results to a folder.
+
+    A study file declares sweeps, calibrations, assessments and fits, and the figures and tables that are made from
+    them, so that a reader can repeat every number. The manual's page on study files lists its keys.
 
     Args:
         path: The study's TOML file. The files that it names are looked for beside it.
-        folder: For the results and `record.json`. It is made if it does not exist.
-        check: Compute everything anew and compare it with the folder, which stays as it is.
-        workers: Local processes for the sweeps.
-        scheduler: The address of a Dask scheduler, in their place.
-        progress: Called with a step's name, the cases done, and their count.
+        folder: The folder for the results and for `record.json`, which records what they were computed from. It is made
+            if it does not exist.
+        check: Whether to compute all the numbers anew and compare them with the folder, which then stays as it is.
+        workers: The number of local processes for the sweeps.
+        scheduler: The address of a Dask scheduler, whose workers then run the sweeps.
+        progress: A function that is called with a step's name, the amount of its work that is done, and the whole
+            amount.
+
+    Returns:
+        An `rp.StudyRun` that says what was done and which files hold the results.
+
+    Example:
+        The command `punching init slab.toml --model en1992-2004` writes the case that is used here.
+
+        >>> from pathlib import Path
+        >>> _ = Path("study.toml").write_text('''
+        ... case = "slab.toml"
+        ... [sweeps.depth]
+        ... vary = { d = [150, 200, 250] }
+        ... ''')
+        >>> rp.study("study.toml", "results").steps
+        {'sweeps.depth': 'computed'}
+        >>> rp.study("study.toml", "results").steps
+        {'sweeps.depth': 'kept'}
     """
     file, place = read_study(Path(path)), Workplace(Path(folder), workers, scheduler)
     steps = _checked_steps(file)

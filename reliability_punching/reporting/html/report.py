@@ -29,7 +29,23 @@ _FIRST_WARNINGS = 4
 
 
 def report(case: Case, path: PathLike, seed: int | None = None) -> CaseResult:
-    """Analyse `case`, write the page to `path`, and return the result. The page needs no network."""
+    """Analyse a case, and write the whole calculation as one HTML page that needs no network.
+
+    The page has the verdict, the inputs and their sources, the code check, β by each method and the sensitivities.
+
+    Args:
+        case: The `rp.Case` to report on.
+        path: The file to write, whose name ends in `.html` or `.htm`. An existing file is replaced.
+        seed: The seed of the random numbers. By default it is the case's own, or 0.
+
+    Returns:
+        The `rp.CaseResult` that the page shows.
+
+    Example:
+        >>> case = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01})
+        >>> rp.report(case, "column.html").target.met
+        True
+    """
     target = check_output(path, (".html", ".htm"))
     page, result = report_page(case, seed)
     write_text(target, page)

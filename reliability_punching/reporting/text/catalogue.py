@@ -11,7 +11,21 @@ from ..document import Block, Bullets, Heading, Paragraph, TableBlock, section
 
 
 def list_models() -> dict[str, dict[str, Any]]:
-    """Each model's source, status, inputs, options, range of validity and model uncertainty, by id."""
+    """List the models that a case can name, with what each needs and covers.
+
+    Returns:
+        A dictionary by the models' ids, your own models included. Each entry is a dictionary of plain data. `id`,
+        `title`, `source`, `status` and `note` say what the model is. `inputs`, `optional_inputs` and `options` say what
+        it takes, and `validity` gives the range of each input in mm, MPa or as a fraction. `member`, `shapes`,
+        `positions`, `moments`, `shear_reinforcement`, `openings` and `heads_and_footings` say what it covers.
+        `uncertainty` has its model uncertainty by source, and `uncertainty_by_mode` has that of its further failure
+        modes.
+
+    Example:
+        >>> model = rp.list_models()["en1992-2004"]
+        >>> model["status"], model["options"]["gamma_c"]["default"]
+        ('sourced', 1.5)
+    """
     return {name: describe(model) for name, model in catalogue().items()}
 
 

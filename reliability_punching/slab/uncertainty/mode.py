@@ -17,13 +17,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ModeUncertainty:
+    """The model uncertainty that a case uses for one failure mode, in `CaseResult.uncertainty`.
+
+    Attributes:
+        b: The mean correction, which is the factor on the model's mean form that fits the tests.
+        v_delta: The coefficient of variation of the model error, Vδ, as a fraction.
+        n: The number of tests behind these figures. It is None if that is unknown.
+        source: Where the figures come from, such as `published`, `siburg`, `aci445`, `tests` for your own table, or
+            `case` where the case gives both figures.
+        credit: The same in words, with the publication or the compiler of the tests. It also says if the case has
+            replaced one figure of that source.
+        method: It is `annex_d` for Annex D's statistics, or `predictive` for the predictive model error. With the
+            latter, and with a regression, the figures change with the slab, and are given at the mean values.
+    """
+
     b: Values
     v_delta: Values
     n: int | None
     source: str
     credit: str
     method: str = "annex_d"
-    """Or `predictive`: b and Vδ are then those at the mean values."""
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict, metadata=NOT_IN_JSON)
     fit: "ModelFit | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)
     """The fit whose sampling error is that of b and Vδ, if they come straight from tests."""
