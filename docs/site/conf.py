@@ -1,7 +1,9 @@
 """Sphinx's settings. The source folder is the whole repository, so that links to notebooks work as they do in it."""
 
+import re
 import sys
 from pathlib import Path
+from typing import Any
 
 from pygments.lexers.special import TextLexer
 from sphinx.highlighting import lexers
@@ -46,3 +48,23 @@ html_static_path = ["manual.css"]
 html_css_files = ["manual.css"]
 html_extra_path = ["index.html"]
 html_copy_source = False
+
+
+def _shown_signature(_app: Any, kind: str, _name: str, item: Any, _options: Any, signature: str | None, _: Any) -> Any:
+    """Users do not make results or errors, so a class shows its arguments only if its docstring has some."""
+    if not signature:
+        return None
+    hides_arguments = kind in ("class", "exception") and "Args:" not in (item.__doc__ or "")
+    return "" if hides_arguments else signature.replace("<factory>", "{}"), None
+
+
+def _link_names(_app: Any, _kind: str, name: str, _item: Any, _options: Any, lines: list[str]) -> None:
+    """Make a link of `rp.analyse` and of a class's name. The dot lets Sphinx find a class in any module."""
+    if name.startswith(project):
+        lines[:] = [re.sub(r"(?<!`)`rp\.([\w.]+)`", rf":py:obj:`rp.\1 <{project}.\1>`", line) for line in lines]
+        lines[:] = [re.sub(r"(?<![`:])`([A-Z][a-z]{2,}\w*)`", r":py:class:`.\1`", line) for line in lines]
+
+
+def setup(app: Any) -> None:
+    app.connect("autodoc-process-signature", _shown_signature)
+    app.connect("autodoc-process-docstring", _link_names)
