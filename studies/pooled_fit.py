@@ -67,8 +67,8 @@ def run() -> Study:
     caption = "The mean log density of ln(test/prediction), for tests that the law was not fitted on. Higher is better."
     study.overview("scores", caption, table)
     study.notes += [
-        "Each model has its chosen predictive δ, fitted on Siburg's tests. The first two columns leave out one series "
-        "at a time.",
+        "Each model has its chosen predictive model error, fitted on Siburg's tests. The first two columns leave "
+        "out one series at a time.",
         "The pooled model is as good as its best member overall, and does not fail on deep slabs as that one does.",
         "Every model does badly on the last column, whose series are old, thin or unusual.",
     ]

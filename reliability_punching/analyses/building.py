@@ -120,7 +120,7 @@ class Building(Record):
 
 
 def second_opinion(result: Building) -> Opinion | None:
-    """The best estimate; or without one, its worst column if that alone misses the target, or the predictive δ."""
+    """The best estimate; or without one, its worst column if that alone misses the target, or the predictive β."""
     best, target = result.system.best_estimate, result.target
     if best is None or best.used or target is None:
         return None

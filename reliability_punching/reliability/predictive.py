@@ -1,4 +1,4 @@
-"""β of one case under the predictive δ, and how far it can be trusted."""
+"""β of one case under the predictive model error, and how far it can be trusted."""
 
 import math
 from collections.abc import Callable, Mapping

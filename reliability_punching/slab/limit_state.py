@@ -73,7 +73,7 @@ class LimitState(ByRow):
     trends: dict[str, Mapping[str, float]] = field(default_factory=dict)
     """By mode: the powers of the inputs by which b leaves its value at the means."""
     law: Law | None = None
-    """The predictive δ. `bias` and `v_delta` are then its own at the mean values."""
+    """The predictive model error. `bias` and `v_delta` are then its own at the mean values."""
     loading: Loading | None = None
     survived: tuple[Survived, ...] = ()
     corrosion: Corrosion | None = None

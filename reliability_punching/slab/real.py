@@ -48,7 +48,7 @@ class RealSlab:
     limit_state: LimitState
 
     def with_law(self, law: Law, state: LimitState | None = None) -> LimitState:
-        """The limit state, or a changed one, under a predictive δ."""
+        """The limit state, or a changed one, under a predictive model error."""
         state = replace(state or self.limit_state, law=law, trends={})
         return replace(self.with_figures(*lognormal_at(law, state.mean_slab), state), law=law)
 

@@ -1,4 +1,4 @@
-"""The predictive δ of a case: which fit it takes, and what that says of its slab."""
+"""The predictive model error of a case: which fit it takes, and what that says of its slab."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

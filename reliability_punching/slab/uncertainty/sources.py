@@ -71,7 +71,7 @@ class Uncertainty:
 
 
 def method_of(table: Mapping[str, Any], model: Model) -> str:
-    """The pooled model comes with its predictive δ, unless the case asks for figures of Annex D's kind."""
+    """The pooled model comes with its predictive model error, unless the case asks for figures of Annex D's kind."""
     return table.get("method", "predictive" if model.is_pooled and not _rivals_of_prediction(table) else "annex_d")
 
 
