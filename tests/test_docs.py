@@ -8,18 +8,22 @@ from pathlib import Path
 import pytest
 
 import reliability_punching as rp
-from reliability_punching.cases.case import KEY_RULES
+from docs.site import case_keys
+from reliability_punching.cases.case import SECTIONS
 from reliability_punching.models.custom import load_plugin
 from reliability_punching.models.registry import BUILT_IN
-from reliability_punching.slab.variables import VARIABLE_KEYS
 from tests.samples import ROOT
 from tests.web.serving import PUNCHING, serving
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+    return re.findall(r"^```(\S*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
 def run_console(punching, text):
@@ -36,7 +40,7 @@ def run_console(punching, text):
             assert " ".join(part.split()) in printed, command
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 @pytest.mark.slow
 def test_the_blocks_of_a_page_run(page, punching):
     Path("slab.toml").unlink()
@@ -55,7 +59,7 @@ def test_the_blocks_of_a_page_run(page, punching):
             run_console(punching, text)
         else:
             # A named file is used by a later block. Shell blocks and the databases have their own tests below.
-            assert named or language in ("sh", "console", "text")
+            assert named or language in ("sh", "console", "text", "{eval-rst}", "{toctree}")
 
 
 def test_the_blocks_that_need_the_database_run(punching, data):
@@ -83,7 +87,7 @@ def test_ci_runs_every_make_command_of_the_manual():
         assert line.split()[1] in {*run, "serve"}, line
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / file if file else page
@@ -93,11 +97,31 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
 
 
-def test_the_manual_names_every_key_model_and_public_name():
-    def missing(page, names):
-        text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-        return [name for name in names if not re.search(rf"`(rp\.)?{re.escape(name)}[`(.]", text)]
+def test_the_manual_names_every_model_and_option():
+    text = (ROOT / "docs" / "theory" / "models.md").read_text(encoding="utf-8")
+    names = [*BUILT_IN, *(name for model in BUILT_IN.values() for name in model.options)]
+    assert [name for name in names if f"`{name}`" not in text] == []
 
-    assert missing("reference/case-file.md", [*KEY_RULES, *VARIABLE_KEYS]) == []
-    assert missing("theory/models.md", [*BUILT_IN, *(name for model in BUILT_IN.values() for name in model.options)]) == []
-    assert missing("tasks/python.md", rp.__all__) == []
+
+def test_the_keys_of_the_case_file_are_those_of_the_code():
+    page = case_keys.PAGE.read_text(encoding="utf-8")
+    assert case_keys.updated(page) == page, "Run: python -m docs.site.case_keys"
+    with_keys = {name for name, section in SECTIONS.items() if section.keys or section.item_keys}
+    assert set(re.findall(r"<!-- keys of (\w+) -->", page)) == with_keys
+
+
+def test_equations_are_numbered_in_order_and_every_mention_has_its_equation():
+    numbered = []
+    for page in (ROOT / "docs" / "theory").glob("*.md"):
+        text = page.read_text(encoding="utf-8")
+        tags = re.findall(r"\\tag\{([\d.]+)\}", text)
+        if chapter := re.match(r"# (\d+)\. ", text):
+            assert tags == [f"{chapter[1]}.{place + 1}" for place in range(text.count("$$") // 2)], page.name
+        numbered += tags
+    for page in PAGES:
+        mentions = re.findall(r"[Ee]quations?\s((?:\d+\.\d+(?:\s(?:and|or|to)\s)?)+)", page.read_text(encoding="utf-8"))
+        assert set(re.findall(r"\d+\.\d+", " ".join(mentions))) <= set(numbered), page.name
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {rp.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
