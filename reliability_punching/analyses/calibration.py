@@ -32,7 +32,7 @@ from ..reliability.rows import Job, assumptions_of, audit_rows, distinct_warning
 from ..runs.checkpoint import Columns
 from ..slab.loads.actions import gives_forces
 from ..tables.reader import ReadOptions
-from .calibration_aim import Aim, BestCalibration, Calibration, all_solved, shares_of, situations_of
+from .calibration_aim import PENALTY, Aim, BestCalibration, Calibration, all_solved, shares_of, situations_of
 from .problem_studies import Study, calibrate_problem
 from .sizing import as_new_slab
 
@@ -57,7 +57,7 @@ def calibrate(
     method: str = "annex_d",
     objective: str = "minimum",
     weights: Sequence[float] | None = None,
-    penalty: float = 4.0,
+    penalty: float = PENALTY,
     seed: int | None = None,
     reading: ReadOptions | None = None,
 ) -> Calibration:
@@ -215,6 +215,7 @@ def _calibrated(
         inputs=first.inputs(),
         assumptions=assumptions_of(case, rows, after),
         warnings=(
+            *aim.warnings,
             *cases.warnings,
             *mixing_warnings(pd.DataFrame(after)),
             *distinct_warnings(after["warnings"]),

@@ -115,6 +115,9 @@ class Calibration(Record):
     best_estimate: BestCalibration | None = None
 
 
+PENALTY = 4.0
+
+
 @dataclass(frozen=True)
 class Aim:
     names: tuple[str, ...]
@@ -132,6 +135,12 @@ class Aim:
         if target is not None and not (is_number(target) and 0 < target <= 20):
             raise InputError(f"The target must be a β above 0, such as 3.8, not {target!r}.")
         return cls(names, objective, penalty)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.objective == "penalised" or self.penalty == PENALTY:
+            return ()
+        return (f"The penalty is not used: it serves the objective penalised, and this one is {self.objective}.",)
 
     def reach(self, search: Search) -> tuple[Array, bool]:
         if self.objective == "minimum":

@@ -151,5 +151,5 @@ def calibrate_problem(study: Study, aim: Aim, target: float | None, weights: Seq
         seed=request.seed,
         inputs=describe_problem(study.problem),
         assumptions=() if request.samples else ("FORM alone is not cross-checked.",),
-        warnings=tuple(distinct_warnings(after["warnings"])),
+        warnings=(*aim.warnings, *distinct_warnings(after["warnings"])),
     )

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..analyses.calibration import bounds_of, calibrate_cases
-from ..analyses.calibration_aim import Aim, shares_of
+from ..analyses.calibration_aim import PENALTY, Aim, shares_of
 from ..analyses.sweep import check_groups, checkpoint_for, run_sweep, variables_of
 from ..cases.case import Case
 from ..cases.file import MAX_CASE_MB, case_of, parse_case, with_files_beside
@@ -154,7 +154,7 @@ class Calibration(_OnCases):
             method,
             objective,
             table.get("weights"),
-            table.get("penalty", 4.0),
+            table.get("penalty", PENALTY),
         )
 
     def check(self, earlier: Mapping[str, Step]) -> None:

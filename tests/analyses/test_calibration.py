@@ -38,6 +38,14 @@ def test_a_penalty_moves_least_squares_towards_the_minimum(slab):
     assert plain < penalised < heavy == approx(minimum, rel=1e-3)
 
 
+def test_a_penalty_that_the_objective_does_not_use_is_named(slab):
+    problem = rp.Problem({"r": rp.Variable("normal", 10, 1)}, lambda r, s=5.0: r - s)
+    for subject, name in ((slab, "gamma_c"), (problem, "s")):
+        for objective, is_named in (("minimum", True), ("penalised", False)):
+            found = rp.calibrate(subject, name, 3.8, objective=objective, penalty=9, method="form")
+            assert any("The penalty is not used" in warning for warning in found.warnings) == is_named
+
+
 @pytest.mark.parametrize("method", ["form", "sampling"])
 @pytest.mark.parametrize(
     ("model", "names"), [("aci318-19", ["phi"]), ("en1992-2023", ["gamma_v"]), ("snb-5.03.01", ["gamma_c", "gamma_q"])]
