@@ -139,6 +139,19 @@ def test_the_fewest_tests_are_allowed_for_too(slab, n, expected):
     assert result.target.met is False and not row["target_met"]
 
 
+def test_figures_without_a_count_of_tests_are_said_to_be_taken_as_exact(slab):
+    @rp.model("without-count", b=1.1, v_delta=0.12)
+    def without_count(fc, d, u0):
+        return 0.3 * fc**0.5 * u0 * d
+
+    def is_said(case):
+        return any("taken as exact" in line for line in rp.analyse(case, methods=("form",)).assumptions)
+
+    for case in (slab.replace(b=1.1, v_delta=0.12), slab.replace(model="without-count")):
+        assert is_said(case) and not is_said(case.replace(n=30))
+    assert not is_said(slab)
+
+
 def test_the_allowance_exists_for_every_count_and_margin():
     margins = np.geomspace(0.02, 50, 41)
     for n in (3, 4, 10, 99):

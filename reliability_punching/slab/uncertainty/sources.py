@@ -173,6 +173,10 @@ def resolve_uncertainty(
                     high=high,
                     unit=unit,
                 )
+    if any(item.n is None and (item.source == "case" or model.status == "user") for item in resolved.values()):
+        remarks.assumptions.append(
+            "b and Vδ are taken as exact. If fewer than 100 tests stand behind them, give their count as n."
+        )
     # One pair of figures for the whole model describes one error; figures for each mode describe three.
     one_error = "b" in table and "v_delta" in table and not any(mode in table for mode in modes)
     correlation = table.get("mode_correlation", 1.0 if one_error else 0.0)
