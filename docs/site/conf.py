@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from pygments.lexers.special import TextLexer
 from sphinx.highlighting import lexers
 
@@ -65,6 +66,13 @@ def _link_names(_app: Any, _kind: str, name: str, _item: Any, _options: Any, lin
         lines[:] = [re.sub(r"(?<![`:])`([A-Z][a-z]{2,}\w*)`", r":py:class:`.\1`", line) for line in lines]
 
 
+def _set_dashes(_app: Any, page: nodes.document, _name: str) -> None:
+    """Sphinx puts two hyphens after an argument's name, and leaves them to the smart quotes that are switched off."""
+    for text in list(page.findall(lambda node: isinstance(node, nodes.Text) and node == " -- ")):
+        text.parent.replace(text, nodes.Text(" – "))
+
+
 def setup(app: Any) -> None:
+    app.connect("doctree-resolved", _set_dashes)
     app.connect("autodoc-process-signature", _shown_signature)
     app.connect("autodoc-process-docstring", _link_names)

@@ -11,16 +11,19 @@ from sphinx.util import logging
 from sphinx.writers.html5 import HTML5Translator
 
 _TAG = re.compile(r"\\tag\{([\d.]+)\}")
+_FUNCTION = re.compile(r"<mi>(\w+)</mi>(?=\s*<mo>&ApplyFunction;)")
+"""Such as exp or ln, which browsers set with no space around them."""
 _FONT = files("ziamath") / "fonts" / "STIXTwoMath-Regular.ttf"
 """Many systems have no font that can stretch a root or a bracket."""
 
 
 def _as_mathml(node: nodes.Element, is_block: bool) -> str:
     try:
-        return str(tex2mathml(_TAG.sub("", node.astext()), as_block=is_block))
+        typeset = tex2mathml(_TAG.sub("", node.astext()), as_block=is_block)
     except MathError as error:
         logging.getLogger(__name__).warning(f"The formula cannot be typeset: {error}", location=node)
         return ""
+    return _FUNCTION.sub(r'<mi class="function">\1</mi>', typeset)
 
 
 def _write_inline(writer: HTML5Translator, node: nodes.math) -> None:
