@@ -78,6 +78,8 @@ def joints_of(
     has_two_ends = last.stations > first.stations
     if has_two_ends.any():
         _ask_whether_one_storey(table, places, options.storeys)
+    if rows.has_named_ends and options.stations:
+        notes.append("--stations is not used, since the table names each column's top and bottom.")
     is_upwards = rows.has_named_ends or _is_upwards(first, last, leading, places, table, options.stations, notes)
     top, foot = (last, first) if is_upwards else (first, last)
     forces = np.fmax(top.high, foot.high)[leading, :, 0].sum(axis=0)

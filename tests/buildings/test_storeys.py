@@ -120,5 +120,8 @@ def test_members_without_storeys_are_asked_about(file):
 
 def test_ends_in_words(file):
     rows = ["F2,W1,U,Top,-400,20", "F2,W1,U,Bottom,-430,-20", "F1,W1,U,Top,-830,15", "F1,W1,U,Bottom,-860,-15"]
-    found = read(file("\n".join(["Story,Pier,Output Case,Location,P [kN],M3 [kNm]", *rows])), factored="U")
-    assert found[["V", "load.Mx"]].to_numpy().tolist() == [[400, 20], [400, 35]]
+    path = file("\n".join(["Story,Pier,Output Case,Location,P [kN],M3 [kNm]", *rows]))
+    for stations in (None, "down"):
+        found = read(path, factored="U", stations=stations)
+        assert found[["V", "load.Mx"]].to_numpy().tolist() == [[400, 20], [400, 35]]
+        assert ("--stations is not used" in found.attrs["said"]) == bool(stations)
