@@ -20,7 +20,7 @@ from .members import Purpose, check_named_predictions
 from .predictions import Predictions, given_pairs, missing_columns, predict
 from .reading import load_all
 from .resampling import FEWEST_TESTS
-from .screening import Screening, apply_screening, duplicates
+from .screening import Screening, apply_screening, duplicates, mixed_modes
 from .specimens import Assumption, Specimens
 from .statistics import FitOptions, ModelFit, fit
 
@@ -314,7 +314,7 @@ def assess_screened(
         excluded=_exclusions(specimens, {name: jobs[name] for name in fits}),
         assumptions=tuple(specimens.assumptions),
         notes=tuple(dict.fromkeys(notes)),
-        warnings=(*dict.fromkeys(warnings), *_warnings(specimens, fits)),
+        warnings=(*dict.fromkeys(warnings), *_warnings(specimens, fits), *mixed_modes(specimens)),
         v_rt=options.v_rt,
         known_v_delta=options.known_v_delta,
         seed=options.seed,

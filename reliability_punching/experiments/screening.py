@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array, is_number
-from ..errors import InputError, unknown
+from ..errors import InputError, some_of, unknown
 from ..models.materials import flexural_strength
 from ..models.sources import THESIS_RANGES
 from .connections import OF_CONNECTIONS
@@ -16,6 +16,7 @@ SCREENS = ("thesis", "none")
 DROPS = ("duplicates", "flexure", "outliers")
 # A unit conversion must not lose a value that lies exactly on the end of a range.
 _ROUNDING = 1e-9
+_BY_MODE = "failure mode"
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def apply_screening(tests: Specimens, screening: Screening) -> None:
     for name, ends in (*(THESIS_RANGES.items() if screening.screen == "thesis" else ()), *screening.ranges.items()):
         _keep_range(tests, name, -np.inf if ends[0] is None else ends[0], np.inf if ends[1] is None else ends[1])
     if screening.failure_modes:
-        tests.screening.append(f"failure mode {' or '.join(screening.failure_modes)}")
+        tests.screening.append(f"{_BY_MODE} {' or '.join(screening.failure_modes)}")
         tests.exclude(~_matches(tests, "mode", screening.failure_modes, whole=True), "another failure mode")
     if screening.authors:
         tests.screening.append(f"only {', '.join(screening.authors)}")
@@ -94,6 +95,16 @@ def apply_screening(tests: Specimens, screening: Screening) -> None:
         )
     if "outliers" in screening.drop:
         tests.screening.append("no outliers")
+
+
+def mixed_modes(tests: Specimens) -> list[str]:
+    """A slab that failed in bending would pass for one that punched, unless the user screens by the recorded mode."""
+    if "mode" not in tests.columns or any(line.startswith(_BY_MODE) for line in tests.screening):
+        return []
+    recorded = sorted({text.casefold() for text in tests.columns["mode"][tests.kept]} - {""})
+    if len(recorded) < 2:
+        return []
+    return [f"Tests of all the recorded failure modes count: {some_of(recorded)}. Choose with --failure-mode."]
 
 
 def _keep_range(tests: Specimens, name: str, low: float, high: float) -> None:

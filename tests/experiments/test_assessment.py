@@ -120,6 +120,7 @@ def test_screens_account_for_each_row():
     kept = rp.assess(frame, MODEL)
     assert (kept.models[MODEL].n, kept.models[MODEL].outliers) == (48, (4,))
     assert any("row 6" in text for text in kept.warnings)
+    assert any("all the recorded failure modes count: f, p." in text for text in kept.warnings)
     screening = rp.Screening(
         ranges={"fc": (10, 80)},
         failure_modes=["p"],
@@ -138,6 +139,7 @@ def test_screens_account_for_each_row():
     }.items():
         assert word in reasons[row]
     assert result.models[MODEL].n + len(reasons) == 48
+    assert not any("recorded failure modes" in text for text in result.warnings)
 
 
 def test_a_range_keeps_its_ends_through_a_conversion_of_units():
