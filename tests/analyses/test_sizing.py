@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import reliability_punching as rp
+from tests.analyses.test_best_estimate import text_of
 
 SLAB = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01}, load={"V": 800})
 LOADED = SLAB.replace(V=None, Gk=400, Qk=200)
@@ -48,3 +49,9 @@ def test_the_command(punching):
     with Path("slab.toml").open("a") as file:
         file.write("[load]\nV = 700\n")
     assert punching("size", "slab.toml", "d", "--json").json["utilisation"] == approx(1, abs=0.01)
+
+
+def test_it_says_why_a_sizing_for_the_check_has_no_best_estimate():
+    found = rp.size(LOADED.replace({"variables.fc.mean": 38}), "fck")
+    assert found.values and found.best_estimate.beta is None
+    assert f"There is no best estimate. {found.best_estimate.reason}" in text_of(found)

@@ -23,7 +23,7 @@ def _agreement(result: Sizing) -> str:
     if best is None or (best.used and result.goal == "beta"):
         return ""
     if best.beta is None or best.target is None:
-        return f" {why_none(best)}" if result.goal == "beta" else ""
+        return f" {why_none(best)}" if result.goal == "beta" or best.target is None else ""
     return f" The best estimate is {beta_beside(best, best.target)}." if best.target_met else ""
 
 
