@@ -12,7 +12,7 @@ from .output import show, tell
 @VERBOSE
 @JSON
 def demo(seed: int | None, verbose: bool, as_json: bool) -> None:
-    """A first run: β of the papers' reference slab."""
+    """A first run: β of a typical slab that is designed to the limit."""
     from ..analyses.beta import analyse
     from ..cases.file import load_case
 

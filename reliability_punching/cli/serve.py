@@ -19,7 +19,7 @@ from .output import say
 def serve(case: Path, port: int | None, no_browser: bool, plugins: tuple[Path, ...]) -> None:
     """A page to explore a slab, on this computer only."""
     if not all(map(find_spec, ("starlette", "uvicorn", "tomli_w"))):
-        raise InputError('The page needs the extra `web`. In the clone, run: python -m pip install ".[web]"')
+        raise InputError('The page needs the extra `web`. Run: python -m pip install "reliability_punching[web]"')
     from ..web import server
     from ..web.requests import Start
 

@@ -163,5 +163,5 @@ def _warn_of_beta(
     template = "β is within its sampling error of the target. Lower analysis.target_cov to decide."
     remarks.warn("within_sampling_error", template, is_close)
     if (tested := interval_from_tests(slabs, found)) is not None:
-        template = "The tests do not settle whether the target is met: it lies within the interval of β."
+        template = "The tests do not settle whether the target is met: the interval of β includes the target."
         remarks.warn("tests_do_not_settle", template, (tested[0] < target) & (target < tested[1]))

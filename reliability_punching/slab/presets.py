@@ -14,7 +14,7 @@ from ..models.model import Model
 from ..notices import Remarks, Severity
 
 PRESET_SOURCES = {
-    "tolerances": "construction tolerances, as in the papers; the types of distribution are our choice",
+    "tolerances": "construction tolerances from the literature; the types of distribution are our choice",
     "en1992-2023": "EN 1992-1-1:2023, Annex A (unconfirmed); lc, As and Asw as in the tolerances preset",
     "jcss": "JCSS Probabilistic Model Code, ready-mixed concrete",
 }

@@ -42,7 +42,10 @@ def code_check_formulas(check: CodeCheck) -> list[Block]:
         blocks += [formula_of(step, _MEANINGS) for step in steps]
     if check.force_kn is not None and check.utilisation is not None:
         symbols = {"βe": check.eccentricity_factor, "VEd": 1e3 * check.force_kn, "Rd": 1e3 * check.design_resistance_kn}
-        overall = {"Rd": "the least resistance", "βe": "Rd over the least of each resistance over its own βe"}
+        overall = {
+            "Rd": "the least resistance",
+            "βe": "the factor that gives Rd the highest utilisation of any failure mode",
+        }
         step = Step("η", "utilisation", check.utilisation, "", "", "βe VEd/Rd", symbols)
         blocks.append(formula_of(step, overall if len(check.modes_kn) > 1 else None))
     return [*blocks, *outcome_blocks(check)]

@@ -55,6 +55,6 @@ def trust_blocks(result: CaseResult) -> list[Block]:
     offers = " ".join(offer(kind) for kind, item in others.items() if item.predicts_better)
     return [
         Heading("How far to trust β with the predictive model error"),
-        TableBlock(["Law, or a series left out", "β", "Held-out score"], rows),
+        TableBlock(["Law, or a series left out", "β", "Held-out score (higher is better)"], rows),
         *([Paragraph(offers)] if offers else []),
     ]

@@ -27,7 +27,7 @@ def verification_blocks(result: Verification) -> list[Block]:
         ),
         Paragraph(
             f"Annex D's design value delivers β = {result.beta:.2f}, where it promises {result.promised:.2f}. A new "
-            f"member falls below it with a probability of {result.pf:.2e}.",
+            f"member falls below it with a probability of {result.pf:.2e}, which is Φ(−0.8 β).",
             strong=True,
         ),
         TableBlock(["Cause", "Change in β, in turn", "β with it and few tests alone"], rows),
