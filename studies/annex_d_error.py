@@ -43,7 +43,7 @@ def draw_map(table: pd.DataFrame, rows: str, columns: str, ax: Axes) -> None:
 
 
 def explain(study: Study, label: str, table: pd.DataFrame) -> None:
-    worst = table.sort_values("error").iloc[-1]
+    worst = table.iloc[table["error"].round(6).argmax()]  # The first of equals, as where a code ignores ρ.
     changes = {name: worst[name] for name in VARIED if name in worst}
     gap = rp.analyse(REFERENCE_SLAB.replace(changes)).why_they_differ
     assert gap is not None
