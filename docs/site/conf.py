@@ -68,8 +68,8 @@ def _link_names(_app: Any, _kind: str, name: str, _item: Any, _options: Any, lin
 
 def _set_dashes(_app: Any, page: nodes.document, _name: str) -> None:
     """Sphinx puts two hyphens after an argument's name, and leaves them to the smart quotes that are switched off."""
-    for text in list(page.findall(lambda node: isinstance(node, nodes.Text) and node == " -- ")):
-        text.parent.replace(text, nodes.Text(" – "))
+    for text in list(page.findall(lambda node: isinstance(node, nodes.Text) and node.startswith(" -- "))):
+        text.parent.replace(text, nodes.Text(text.replace("--", "–", 1)))
 
 
 def setup(app: Any) -> None:

@@ -11,8 +11,8 @@ from sphinx.util import logging
 from sphinx.writers.html5 import HTML5Translator
 
 _TAG = re.compile(r"\\tag\{([\d.]+)\}")
-_FUNCTION = re.compile(r"<mi>(\w+)</mi>(?=\s*<mo>&ApplyFunction;)")
-"""Such as exp or ln, which browsers set with no space around them."""
+_FUNCTION = re.compile(r"<mi[^>]*>([A-Za-z]{2,})</mi>")
+"""Such as exp or Var, which browsers set with no space around them."""
 _FONT = files("ziamath") / "fonts" / "STIXTwoMath-Regular.ttf"
 """Many systems have no font that can stretch a root or a bracket."""
 
@@ -23,6 +23,7 @@ def _as_mathml(node: nodes.Element, is_block: bool) -> str:
     except MathError as error:
         logging.getLogger(__name__).warning(f"The formula cannot be typeset: {error}", location=node)
         return ""
+    typeset = typeset.replace("<mo>‖", '<mo stretchy="false">‖')  # Else the two bars of a norm differ in height.
     return _FUNCTION.sub(r'<mi class="function">\1</mi>', typeset)
 
 
