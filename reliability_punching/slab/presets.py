@@ -125,6 +125,10 @@ def preset_rules(
                 (fck >= 15) & (fck <= 45),
                 "The jcss preset covers fck from 15 to 45 MPa. Give variables.fc a mean of its own.",
             )
+        elif "age_days" in table:
+            remarks.unused(
+                ["variables.age_days"], "It sets only the preset's mean of fc, which the case does not take."
+            )
         rules |= _jcss(rules, table.get("age_days", 28.0))
         remarks.assumptions.append(
             "fc is the strength in the structure, at 28 days unless variables.age_days is given."

@@ -244,3 +244,11 @@ def test_loads_that_turn_an_edge_moment_inwards_hide_nothing():
         < rp.sweep(rp.Case("en1992-2004", **tables), rp.grid(fck=[30]))["beta_sampling"][0]
         < simulated + 0.05
     )
+
+
+def test_law_6_the_age_of_a_concrete_with_its_own_mean_is_said_to_be_unused():
+    case = slab(variables={"preset": "jcss", "age_days": 365})
+    own = case.replace({"fc.bias": 1.3})
+    assert "Not used: variables.age_days" not in said(rp.analyse(case))
+    assert "Not used: variables.age_days" in said(rp.analyse(own))
+    assert beta_of(own) == approx(beta_of(own.replace({"variables.age_days": 28})))
