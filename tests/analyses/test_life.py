@@ -180,6 +180,8 @@ def test_another_slab_stays_as_old_and_keeps_only_bad_news():
         ({"model": "aci318-19"}, "ignores rho.*pooled"),
         ({"actions": {}}, "needs the loads"),
         ({"bar_loss": 0.1}, "does not grow"),
+        ({"actions.renewal": 10}, "stays for over 5 years, as actions.renewal says"),
+        ({"loads": {"snow": {"Qk": 40, "renewal": 25}}}, "as loads.snow.renewal says"),
         ({"corrosion.bar": None}, "needs bar"),
         ({"corrosion.rate": None}, "rate.*or an exposure"),
         ({"variables.Q.distribution": "lognormal"}, "only a Gumbel"),

@@ -70,4 +70,6 @@ def a_plain_simulation_agrees(drawn):
     if error > 0.02:
         raise Refused("Too few simulated slabs fail.")
     below = 0.4 if _meets_the_jump_at_an_edge(simple) else 0.05
-    assert beta - below - 2 * error <= found <= beta + 0.05 + 2 * error, (found, beta, error, simple)
+    # The simulation lets several loads keep their values for years, where corrosion takes each year's as new.
+    above = 0.2 if "corrosion" in simple.tables and simple.tables["loads"] else 0.05
+    assert beta - below - 2 * error <= found <= beta + above + 2 * error, (found, beta, error, simple)
