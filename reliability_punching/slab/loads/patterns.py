@@ -158,14 +158,20 @@ def _over_a_jump(
         return None
     nudge = _NUDGE * permanent[0] * (permanent[axis] == 0)
     start = _sum([(1.0, permanent), (nudge, (0.0, float(axis == 1), float(axis == 2)))])
-    scale, course = _course(rule, start, _direction(loads, weights, _likeliest(loads, weights)))
+    shares = _likeliest(loads, weights)
+    scale, course = _course(rule, start, _direction(loads, weights, shares))
     if not uniform(sum(gain for _, gain in course.jumps) > 0):
         return None
     turning = start[axis] + sum(weight * load.usual for weight, load in zip(weights, loads, strict=True))
     highs = [load.usual + 0.5 * load.spread for load in loads]
+    # A load that hardly helps to turn the moment is as free to be high as one that does not help at all.
+    missing = [
+        (1 - share) * np.maximum(high - start[axis] * size, 0)
+        for share, high, size in zip(shares, highs, _sizes(loads, weights, shares), strict=True)
+    ]
     force = sum(
-        high * load.per_unit[0] * (weight == 0) * (high * load.per_unit[axis] < _SLIGHT_TURN * turning)
-        for high, weight, load in zip(highs, weights, loads, strict=True)
+        size * load.per_unit[0] * (high * load.per_unit[axis] < _SLIGHT_TURN * turning)
+        for size, high, load in zip(missing, highs, loads, strict=True)
     )
     return _with_leanings(modes, loads, weights, scale, course.with_force_beyond(force / permanent[0]))
 
@@ -210,14 +216,19 @@ def _likeliest(loads: Sequence[Process], weights: list[Array]) -> list[Values]:
     return [variance / np.maximum(sum(variances), 1e-300) for variance in variances]
 
 
-def _direction(loads: Sequence[Process], weights: list[Array], outwards: list[Values]) -> Forces:
-    """The forces of a unit of the weighted sum, with each load that share of the way from usual to far out."""
+def _sizes(loads: Sequence[Process], weights: list[Array], outwards: list[Values]) -> list[Values]:
+    """Of the loads in a unit of the weighted sum, with each load that share of the way from usual to far out."""
     sizes = [
         (weight > 0) * (load.usual + share * (load.far - load.usual))
         for share, weight, load in zip(outwards, weights, loads, strict=True)
     ]
     total = np.maximum(sum(weight * size for weight, size in zip(weights, sizes, strict=True)), 1e-300)
-    return _sum([(size / total, load.per_unit) for size, load in zip(sizes, loads, strict=True)])
+    return [size / total for size in sizes]
+
+
+def _direction(loads: Sequence[Process], weights: list[Array], outwards: list[Values]) -> Forces:
+    """The forces of those sizes."""
+    return _sum([(size, load.per_unit) for size, load in zip(_sizes(loads, weights, outwards), loads, strict=True)])
 
 
 def _pattern(
