@@ -252,3 +252,19 @@ def test_law_6_the_age_of_a_concrete_with_its_own_mean_is_said_to_be_unused():
     assert "Not used: variables.age_days" not in said(rp.analyse(case))
     assert "Not used: variables.age_days" in said(rp.analyse(own))
     assert beta_of(own) == approx(beta_of(own.replace({"variables.age_days": 28})))
+
+
+@pytest.mark.parametrize(
+    ("actions", "wind"),
+    [
+        ({"Gk": 162, "Qk": 94, "Mx_G": 11.6, "Mx_Q": -1.3}, -15.6),
+        ({"Gk": 162, "Qk": 128.5, "Mx_G": 19.1, "Mx_Q": 28.9}, -25.6),
+    ],
+    ids=["it hardly helps the wind", "the wind overcomes it"],
+)
+def test_law_9_the_imposed_force_counts_when_wind_turns_the_moment_at_an_edge(actions, wind):
+    """Against the plain simulation. The product may err on the safe side of EN 1992:2004's jump, and only there."""
+    design = {"fck": 25, "d": 195, "lc": 450, "rho": 0.01, "position": "edge"}
+    tables = {"design": design, "actions": actions, "loads": {"wind": {"Qk": 0, "Mx": wind}}}
+    beta, error = simulated_beta("en1992-2004", tables)
+    assert beta - 0.5 < beta_of(rp.Case("en1992-2004", **tables, analysis={"target_cov": 0.03})) < beta + 2 * error

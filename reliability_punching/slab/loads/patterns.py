@@ -105,7 +105,7 @@ def of_several_loads(loads: Sequence[Process], permanent: Forces, perimeters: Pe
             if not any(uniform(np.abs(side - other).max(axis=0) < _SAME_SIDE) for other in sides):
                 sides.append(side)
                 patterns.append(_pattern(modes, rule, permanent, loads, weights, leading))
-        patterns += [item for axis in (1, 2) if (item := _over_a_jump(modes, rule, permanent, loads, axis))]
+        patterns += [item for axis in (1, 2) for item in _over_a_jump(modes, rule, permanent, loads, axis)]
         patterns += [item for axis in (1, 2) for item in _before_a_drop(modes, rule, permanent, loads, axis)]
     if len(patterns) == 1:
         return (replace(patterns[0], leanings={COMBINED: 1.0}),)
@@ -147,33 +147,38 @@ def _turned_by(leading: Process, permanent: Forces) -> Forces:
 
 def _over_a_jump(
     modes: tuple[str, ...], rule: StressRule, permanent: Forces, loads: Sequence[Process], axis: int
-) -> Pattern | None:
+) -> list[Pattern]:
     """Where the rule jumps as a moment turns towards a free edge, that moment decides, and not the stress before it.
 
     Its weights are the loads' outward moments. Beyond the jump it has the forces of the other loads too, at a high
-    value, unless their moments would turn the sum back.
+    value. Loads whose moments turn the sum back are away in one pattern, and have to be overcome in a second.
     """
     weights = [np.maximum(-load.per_unit[axis], 0) * (load.spread > 0) + np.zeros((1, 1)) for load in loads]
     if not uniform((sum(weights) > 0) & (permanent[axis] >= 0)):
-        return None
-    nudge = _NUDGE * permanent[0] * (permanent[axis] == 0)
-    start = _sum([(1.0, permanent), (nudge, (0.0, float(axis == 1), float(axis == 2)))])
-    shares = _likeliest(loads, weights)
-    scale, course = _course(rule, start, _direction(loads, weights, shares))
-    if not uniform(sum(gain for _, gain in course.jumps) > 0):
-        return None
-    turning = start[axis] + sum(weight * load.usual for weight, load in zip(weights, loads, strict=True))
-    highs = [load.usual + 0.5 * load.spread for load in loads]
-    # A load that hardly helps to turn the moment is as free to be high as one that does not help at all.
-    missing = [
-        (1 - share) * np.maximum(high - start[axis] * size, 0)
-        for share, high, size in zip(shares, highs, _sizes(loads, weights, shares), strict=True)
-    ]
-    force = sum(
-        size * load.per_unit[0] * (high * load.per_unit[axis] < _SLIGHT_TURN * turning)
-        for size, high, load in zip(missing, highs, loads, strict=True)
-    )
-    return _with_leanings(modes, loads, weights, scale, course.with_force_beyond(force / permanent[0]))
+        return []
+    shares, highs = _likeliest(loads, weights), [load.usual + 0.5 * load.spread for load in loads]
+    direction, sizes = _direction(loads, weights, shares), _sizes(loads, weights, shares)
+    moment = permanent[axis] + _NUDGE * permanent[0] * (permanent[axis] == 0)
+    turning = moment + sum(weight * load.usual for weight, load in zip(weights, loads, strict=True))
+    inward = [high * load.per_unit[axis] for high, load in zip(highs, loads, strict=True)]
+    turns_back = [own >= _SLIGHT_TURN * turning for own in inward]
+    choices = [(moment, [np.logical_not(turns) for turns in turns_back])]
+    if uniform(sum(turns * load.per_unit[0] for turns, load in zip(turns_back, loads, strict=True)) > 0):
+        overcome = moment + sum(own * turns for own, turns in zip(inward, turns_back, strict=True))
+        choices.append((overcome, [True] * len(loads)))
+    patterns = []
+    for to_turn, present in choices:
+        start = _sum([(1.0, permanent), (to_turn - permanent[axis], (0.0, float(axis == 1), float(axis == 2)))])
+        scale, course = _course(rule, start, direction)
+        if not uniform(sum(gain for _, gain in course.jumps) > 0):
+            continue
+        # A load that hardly helps to turn the moment is as free to be high as one that does not help at all.
+        force = sum(
+            acts * (1 - share) * np.maximum(high - to_turn * size, 0) * load.per_unit[0]
+            for acts, share, high, size, load in zip(present, shares, highs, sizes, loads, strict=True)
+        )
+        patterns.append(_with_leanings(modes, loads, weights, scale, course.with_force_beyond(force / permanent[0])))
+    return patterns
 
 
 def _before_a_drop(
