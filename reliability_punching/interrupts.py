@@ -17,10 +17,9 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from functools import partial, wraps
 from pathlib import Path
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, ParamSpec, TypeVar
 
 from .sigint_filter import keep_this_thread_from_sigint_handler
@@ -40,26 +39,55 @@ class _Stopped(BaseException):
     """Ends work whose result nobody waits for."""
 
 
+class _Answer:
+    """What one thread hands to another. Unlike a Future, it has no lock that Ctrl-C could leave held."""
+
+    def __init__(self) -> None:
+        self._given: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
+
+    def settle(self, work: Callable[[], Any]) -> None:
+        try:
+            self._given.put((work(), None))
+        except BaseException as error:
+            self._given.put((None, error))
+
+    def is_given(self) -> bool:
+        return not self._given.empty()
+
+    def arrives_within(self, seconds: float) -> bool:
+        try:
+            self._given.put(self._given.get(timeout=seconds))
+        except Empty:
+            return False
+        return True
+
+    def take(self) -> Any:
+        value, error = self._given.get()
+        if error is not None:
+            raise error
+        return value
+
+
 class _Shelter(threading.Thread):
     def __init__(self, work: Callable[[], Any]) -> None:
         super().__init__(daemon=True)
         self.work, self.context = work, contextvars.copy_context()
-        self.outcome: Future[Any] = Future()
-        self.errands: SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = SimpleQueue()
+        self.outcome = _Answer()
+        self.errands: SimpleQueue[tuple[Callable[[], Any], _Answer] | None] = SimpleQueue()
         self.stop: BaseException | None = None
         self.last_errand = time.monotonic()
 
     def ask(self, errand: Callable[[], Returned]) -> Returned:
         """On the shelter: have the caller's thread do it."""
-        answer: Future[Returned] = Future()
+        answer = _Answer()
         self.errands.put((errand, answer))
         self._wake_caller()
         # An interruption can make the caller drop the errand.
-        while not wait([answer], timeout=0.1).done:
+        while not answer.arrives_within(0.1):
             if self.stop is not None:
                 raise _Stopped
         self.last_errand = time.monotonic()
-        return answer.result()
+        return answer.take()
 
     def _wake_caller(self) -> None:
         """Nothing is needed where it waits on the errands."""
@@ -76,7 +104,7 @@ class _Shelter(threading.Thread):
     def _result(self) -> Any:
         if self.stop is not None:
             raise self.stop
-        return self.outcome.result()
+        return self.outcome.take()
 
 
 class _Filtered(_Shelter):
@@ -84,20 +112,20 @@ class _Filtered(_Shelter):
 
     def run(self) -> None:
         keep_this_thread_from_sigint_handler()
-        _settle(self.outcome, partial(self.context.run, self.work))
+        self.outcome.settle(partial(self.context.run, self.work))
         self.errands.put(None)
 
     def wait(self) -> Any:
         self.start()
         while (asked := self.errands.get()) is not None:
-            _settle(asked[1], partial(self._do, asked[0]))
+            asked[1].settle(partial(self._do, asked[0]))
         return self._result()
 
 
 class _BesideMainThread(_Shelter):
     def __init__(self, work: Callable[[], Any]) -> None:
         super().__init__(work)
-        self.may_start = threading.Event()
+        self.may_start: SimpleQueue[None] = SimpleQueue()  # An Event has such a lock too.
         self.own_handler = _get_handler(signal.SIGINT)
 
     def ask(self, errand: Callable[[], Returned]) -> Returned:
@@ -112,9 +140,9 @@ class _BesideMainThread(_Shelter):
         _wake_main_thread()
 
     def run(self) -> None:
-        self.may_start.wait()
+        self.may_start.get()
         _until_main_thread_waits()
-        _settle(self.outcome, partial(self.context.run, self.work))
+        self.outcome.settle(partial(self.context.run, self.work))
         _wake_main_thread()
 
     def wait(self, mask: set[Any]) -> Any:
@@ -122,12 +150,12 @@ class _BesideMainThread(_Shelter):
         self.start()
         while True:
             try:
-                self.may_start.set()
-                while not self.outcome.done():
+                self.may_start.put(None)
+                while not self.outcome.is_given():
                     if _next_signal() == signal.SIGINT:
                         _act_on_interrupt()
                     while not self.errands.empty() and (asked := self.errands.get()):
-                        _settle(asked[1], partial(self._as_usual, asked[0], mask))
+                        asked[1].settle(partial(self._as_usual, asked[0], mask))
                 self.join()
                 break
             except BaseException as error:
@@ -145,13 +173,6 @@ class _BesideMainThread(_Shelter):
             return self._do(unblocked)
         finally:
             signal.pthread_sigmask(signal.SIG_BLOCK, _signals())
-
-
-def _settle(future: "Future[Any]", work: Callable[[], Any]) -> None:
-    try:
-        future.set_result(work())
-    except BaseException as error:
-        future.set_exception(error)
 
 
 def _signals() -> set[signal.Signals]:
