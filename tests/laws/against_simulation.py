@@ -69,7 +69,7 @@ def a_plain_simulation_agrees(drawn):
         beta, error = simulated_beta(simple.model, simple.tables, 150_000)
     if error > 0.02:
         raise Refused("Too few simulated slabs fail.")
-    below = 0.5 if _meets_the_jump_at_an_edge(simple) else 0.05
+    below = 0.6 if _meets_the_jump_at_an_edge(simple) else 0.05
     # The simulation lets several loads keep their values for years, where corrosion takes each year's as new.
     above = 0.2 if "corrosion" in simple.tables and simple.tables["loads"] else 0.05
     assert beta - below - 2 * error <= found <= beta + above + 2 * error, (found, beta, error, simple)

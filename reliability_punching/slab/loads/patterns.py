@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array, Values, as_column, uniform
+from ...arrays import Array, Mask, Values, as_column, uniform
 from ...models.moments import Forces
 from .effect import COMBINED, Pattern
 from .path import Course, StressRule
@@ -162,7 +162,7 @@ def _over_a_jump(
     turning = moment + sum(weight * load.usual for weight, load in zip(weights, loads, strict=True))
     inward = [high * load.per_unit[axis] for high, load in zip(highs, loads, strict=True)]
     turns_back = [own >= _SLIGHT_TURN * turning for own in inward]
-    choices = [(moment, [np.logical_not(turns) for turns in turns_back])]
+    choices: list[tuple[Values, list[Mask]]] = [(moment, [np.logical_not(turns) for turns in turns_back])]
     if uniform(sum(turns * load.per_unit[0] for turns, load in zip(turns_back, loads, strict=True)) > 0):
         overcome = moment + sum(own * turns for own, turns in zip(inward, turns_back, strict=True))
         choices.append((overcome, [True] * len(loads)))
