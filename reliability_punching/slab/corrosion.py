@@ -12,6 +12,7 @@ from ..models.quantities import Quantity
 from ..notices import Remarks
 from .connection import Connection
 from .description import Description, Entries
+from .loads.kinds import KINDS
 from .presets import Rule
 
 START, RATE = "corrosion_start", "corrosion_rate"
@@ -22,8 +23,7 @@ EXPOSURES = {"carbonation": (2.0, 3.0), "wet": (4.0, 6.0), "cyclic": (30.0, 40.0
 LEAST_AREA = 0.01
 """The share of the bars' area that always remains."""
 _START_COV, _RATE_COV = 0.3, 0.5
-_LONGEST_RENEWAL = 5.0
-"""In years: that of an ordinary imposed load."""
+_LONGEST_RENEWAL = KINDS["imposed"].renewal
 _RADIUS_IN_MICRONS = 500.0
 """Of a bar of 1 mm."""
 
