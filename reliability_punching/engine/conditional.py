@@ -74,18 +74,30 @@ def _test_probability(test: Result) -> float | None:
 
 
 @sheltered
-def _linearised(own: Problem, test: Problem, joint: FormResult, of_test: FormResult) -> FormResult:
+def _linearised(own: Problem, test: Problem, before: FormResult, joint: FormResult, of_test: FormResult) -> FormResult:
     """Both limit states by their tangent planes at the nearest point that fails and yet survives the test."""
     if joint.beta is None:
         return joint
     u = np.array(joint.design_points[0].standard)
-    planes: list[tuple[float, Array]] = []
-    for space in map(StandardSpace, (own, test)):
-        gradient = space.gradient(u)
-        norm = np.linalg.norm(gradient)
-        planes.append((float(space(u[None])[0] - gradient @ u) / norm, gradient / norm))
-    both = float(fails_and_survives(planes[0][0], planes[1][0], min(float(planes[0][1] @ planes[1][1]), 1 - 1e-9)))
+    # Only a point that the test has left in its place can lie on a kink of the slab's own.
+    has_stayed = any(np.linalg.norm(u - point.standard) < _NEARER for point in before.design_points)
+    side = math.copysign(has_stayed, joint.beta)
+    offsets, normals, _ = _planes_at([StandardSpace(own), StandardSpace(test)], u, side)
+    both = float(fails_and_survives(offsets[0], offsets[1], min(float(normals[0] @ normals[1]), 1 - 1e-9)))
     return _with_probability(joint, both / (1 - (of_test.pf or 0.0)))
+
+
+def _planes_at(spaces: list[StandardSpace], u: Array, side: float) -> tuple[Array, Array, bool]:
+    """Those of failing and of the test, and whether `u` lies clear of the test.
+
+    `side` is the sign of its β, or 0 where no kink is to be looked for.
+    """
+    offsets, normals = tangents(spaces, [u, u])
+    is_clear_of_the_test = bool(offsets[1] + normals[1] @ u > _ON_THE_SURFACE)
+    beta, gap = side * float(np.linalg.norm(u)), float(np.linalg.norm(u + offsets[0] * normals[0]))
+    if is_clear_of_the_test and beta and is_on_a_kink(beta, offsets[0], gap):
+        offsets[0], normals[0] = beta, -u / beta
+    return offsets, normals, is_clear_of_the_test
 
 
 def _with_probability(joint: FormResult, pf: float) -> FormResult:
@@ -102,11 +114,10 @@ def _after_the_test(problem: Problem, margins: Margins, before: FormResult) -> F
     spaces = [StandardSpace(_part(problem, margins, choose)) for choose in (lambda own, _: own, lambda _, test: -test)]
 
     def surviving(start: Array) -> Array | None:
-        if (found := joint_point(spaces, start)) is None:
-            return None
-        # The steps slide off a design point on a kink, although it may survive the test as it is.
-        has_slid = np.linalg.norm(found[0]) > np.linalg.norm(start) + _NEARER and spaces[1](start[None])[0] < 0
-        return start if has_slid else found[0]
+        """A design point that survives the test stays, since the steps would slide off one on a kink."""
+        if spaces[1](start[None])[0] < 0:
+            return start
+        return found[0] if (found := joint_point(spaces, start)) else None
 
     found = [surviving(np.array(point.standard)) for point in distinct_points(before)]
     points = sorted((Point(u, "tangent planes") for u in found if u is not None), key=lambda point: point.radius)
@@ -115,13 +126,17 @@ def _after_the_test(problem: Problem, margins: Margins, before: FormResult) -> F
     return form_result(spaces[0], points, 1.0, before.calls + sum(space.calls for space in spaces))
 
 
+def form_of_the_test(problem: Problem, margins: Margins, settings: Settings, seed: int) -> FormResult:
+    return solve_form(_parts(problem, margins)[1], settings, seed)
+
+
 def conditional_form(
-    problem: Problem, margins: Margins, before: FormResult, settings: Settings, seed: int
+    problem: Problem, margins: Margins, before: FormResult, of_test: FormResult, settings: Settings, seed: int
 ) -> FormResult:
-    """`before` is FORM's result without the test."""
+    """`before` is FORM's result without the test, and `of_test` that for failing the test."""
     own, test, joint = _parts(problem, margins)
     after = _after_the_test(problem, margins, before) or solve_form(joint, settings, seed)
-    return _linearised(own, test, after, solve_form(test, settings, seed))
+    return _linearised(own, test, before, after, of_test)
 
 
 class _Regions:
@@ -152,11 +167,7 @@ class _Regions:
         return found if found is not None and np.linalg.norm(found) < np.linalg.norm(u) + _NEARER else u
 
     def at(self, u: Array) -> FormResult:
-        offsets, normals = tangents([self.failing, self.testing], [u, u])
-        is_clear_of_the_test = offsets[1] + normals[1] @ u > _ON_THE_SURFACE
-        beta, gap = self.side * float(np.linalg.norm(u)), float(np.linalg.norm(u + offsets[0] * normals[0]))
-        if is_clear_of_the_test and beta and is_on_a_kink(beta, offsets[0], gap):
-            offsets[0], normals[0] = beta, -u / beta
+        offsets, normals, is_clear_of_the_test = _planes_at([self.failing, self.testing], u, self.side)
         if self.error_axis is not None:
             offsets[1:], normals[1:] = tangent_along(self.testing, u, self.error_axis)
         correlation, survival = min(float(normals[0] @ normals[1]), 1 - 1e-9), 1 - (self.of_test.pf or 0.0)
@@ -170,6 +181,7 @@ def conditional_form_by_regions(
     problem: Problem,
     margins: Margins,
     before: FormResult,
+    of_test: FormResult,
     settings: Settings,
     seed: int,
     *,
@@ -182,9 +194,8 @@ def conditional_form_by_regions(
     tangent plane is taken where that variable puts a point on the test's surface.
     """
     if before.beta is None:
-        return conditional_form(problem, margins, before, settings, seed)
-    _, test, joint = _parts(problem, margins)
-    regions = _Regions(problem, margins, error, math.copysign(1.0, before.beta), solve_form(test, settings, seed))
+        return conditional_form(problem, margins, before, of_test, settings, seed)
+    regions = _Regions(problem, margins, error, math.copysign(1.0, before.beta), of_test)
     axes = [axis for axis, name in enumerate(problem.marginals) if name in apart_in]
     found, least_lost, calls = [], math.inf, before.calls + regions.of_test.calls
     # Where the origin fails, the other design points belong to less likely ways of standing.
@@ -194,7 +205,7 @@ def conditional_form_by_regions(
         if u is None or np.linalg.norm((u - start)[axes]) > _SAME_REGION:
             least_lost = min(least_lost, point.distance)
     if least_lost < min(map(distance_of, found), default=math.inf) - _NEARER:
-        searched = solve_form(joint, settings, seed)
+        searched = solve_form(failing_after_the_test(problem, margins), settings, seed)
         found += [regions.at(regions.refined(np.array(own.standard))) for own in distinct_points(searched)] or [
             searched
         ]
@@ -233,7 +244,7 @@ def solve_conditional(problem: Problem, margins: Margins, settings: Settings, se
         ), broken
     error = (estimate.cov or 0.0) * broken / (1 - broken) if estimate else 0.0
     sampling, check = (divided(item, 1 - broken, error) for item in (after.sampling, after.check))
-    form = _linearised(own, test, after.form, tested.form)
+    form = _linearised(own, test, before.form, after.form, tested.form)
     # Surviving cannot make failure likelier, so an estimate that says so has only met its own error.
     if (
         sampling.pf

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy.stats import multivariate_normal, norm
 
 import reliability_punching as rp
-from reliability_punching.engine.conditional import conditional_form_by_regions
+from reliability_punching.engine.conditional import conditional_form_by_regions, form_of_the_test
 from reliability_punching.engine.problem import Settings, formula
 from reliability_punching.engine.solve import solve_form
 
@@ -21,7 +21,8 @@ def after_the_test(own, test):
     variables = {name: rp.Variable("normal", 0, 1) for name in "abe"}
     problem = rp.Problem(variables, formula(lambda a, b, e: own(a, b, e)))
     before, margins = solve_form(problem, Settings()), lambda a, b, e: (own(a, b, e), test(a, b, e))
-    return conditional_form_by_regions(problem, margins, before, Settings(), 0, error="e", apart_in="ab").beta
+    of_test = form_of_the_test(problem, margins, Settings(), 0)
+    return conditional_form_by_regions(problem, margins, before, of_test, Settings(), 0, error="e", apart_in="ab").beta
 
 
 def between_planes(beta, beta_test, correlation):

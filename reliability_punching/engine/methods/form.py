@@ -14,7 +14,7 @@ from scipy.special import ndtr
 from ...arrays import Array
 from ..distributions.normal import beta_of, probability_of
 from ..results import DesignPoint, Estimate, FormResult
-from .planes import nearest_beyond, tangents
+from .planes import KINK_STEPS, steps_along_kink
 from .space import StandardSpace
 
 _MAX_POINTS = 128
@@ -26,8 +26,13 @@ _RELEVANT_SHARE = 1e-3
 _MAX_SHRINK_DIMENSION = 20
 _SAME_POINT, _FOUND_AGAIN = 0.05, 0.2
 _SAME_REGION_COSINE = 0.95
-_KINK_STEPS, _KINK_STEP, _KINK_GAIN = 24, 0.3, 0.005
+_KINK_GAIN = 0.005
 """A point that the steps along a kink bring nearer by less than the gain was found well enough."""
+_MOST_REJECTED = 30
+"""Of a line search's trials. A smooth surface rejects a few, and a kink a dozen in each step."""
+_STRETCHES = (1.0, 1.02, 1.1, 1.3, 1.6)
+_FIRST_STEP_ON_A_KINK, _FIRST_STEP_AFTER_A_STALL = 0.3, 1.0
+_BY_PLANES, _BY_CHANCE = "tangent planes", "random search"
 _FARTHEST = 37.0  # Φ(−37) is near the smallest float.
 
 
@@ -49,6 +54,8 @@ class _Search:
         self.side = 1.0 if space.at_origin >= 0 else -1.0
         self.points: list[Point] = []
         """The design points that have been found so far."""
+        self.is_quick = space.problem.is_formula and space.dimension <= _MAX_SHRINK_DIMENSION
+        """A formula takes many points as quickly as one. On a kink, tangent planes and chance then beat a solver."""
 
     def known_near(self, u: Array) -> Point | None:
         """A solver that has come so close to a known point would only find it again."""
@@ -63,11 +70,13 @@ class _Search:
 
     def onto_surface(self, u: Array, halvings: int) -> Array:
         """Pull points that lie beyond the surface back along their rays. Bisection needs no continuity."""
-        low, high = np.zeros(len(u)), np.ones(len(u))
-        for _ in range(halvings):
-            middle = (low + high) / 2
-            crossed = self.beyond(u * middle[:, None])
-            low, high = np.where(crossed, low, middle), np.where(crossed, middle, high)
+        at_once = 4 if self.is_quick and len(u) <= 16 else 1
+        high, width, parts = np.ones(len(u)), 1.0, np.arange(1, 2**at_once)
+        for _ in range(halvings // at_once):
+            width /= 2**at_once
+            trials = u[:, None] * (high[:, None] - width * parts)[..., None]
+            crossed = self.beyond(trials.reshape(-1, u.shape[1])).reshape(len(u), -1)
+            high = high - width * np.max(crossed * parts, axis=1)
         return u * high[:, None]
 
     def explore(self, known: Array, points: list[Point]) -> Array:
@@ -113,14 +122,19 @@ class _Search:
             return
         slope = float(np.linalg.norm(self.space.gradient(start)))
         event = self.space.event(1 / slope if slope > 1e-8 else 1.0)
-        for solver in (ot.AbdoRackwitz(), ot.Cobyla()):
+        last_rejected = self.space.rejected + _MOST_REJECTED if self.is_quick else np.inf
+        for solver in (ot.AbdoRackwitz(),) if self.is_quick else (ot.AbdoRackwitz(), ot.Cobyla()):
             if not self.affords(8 * dimension + 8):
                 return
             solver.setStartingPoint(start)
             solver.setMaximumIterationNumber(60 if solver.getClassName() == "AbdoRackwitz" else 300)
             solver.setMaximumCallsNumber(300 + 20 * dimension)
             solver.setStopCallback(
-                lambda: not self.affords(4 * dimension + 40) or bool(self.known_near(self.space.latest))
+                lambda: (
+                    not self.affords(4 * dimension + 40)
+                    or self.space.rejected > last_rejected
+                    or bool(self.known_near(self.space.latest))
+                )
             )
             for criterion in ("Absolute", "Relative", "Residual", "Constraint"):
                 getattr(solver, f"setMaximum{criterion}Error")(1e-5)
@@ -137,6 +151,24 @@ class _Search:
                 yield known
             elif u is not None and self.on_surface(u):
                 yield Point(u, solver.getClassName())
+        if self.is_quick and (point := self.by_planes(self.space.latest)):
+            yield self.known_near(point.u) or point
+
+    def by_planes(self, start: Array) -> Point | None:
+        """It finishes the work of a solver that has stalled on a kink, or circles round a sharp bend."""
+        if not self.affords_steps or not np.linalg.norm(start) < _FARTHEST:
+            return None
+        path, end = steps_along_kink(self.space, self.side, start, _FIRST_STEP_AFTER_A_STALL)
+        if end is not None and self.on_surface(end):
+            return Point(end, _BY_PLANES)
+        # Steps that have not settled have mostly come close, and far out no random point would.
+        u = np.outer(_STRETCHES, path[-1])
+        u = u[self.beyond(u) & (np.linalg.norm(u, axis=1) > 0)][:1]
+        return self.shrink(self.onto_surface(u, 12)[0]) if len(u) else None
+
+    @property
+    def affords_steps(self) -> bool:
+        return self.space.problem.is_formula and self.affords(KINK_STEPS * (2 * self.space.dimension + 26))
 
     def on_surface(self, u: Array) -> bool:
         radius = np.linalg.norm(u)
@@ -168,28 +200,17 @@ class _Search:
             if len(probes):
                 u = probes[np.argmin(np.sum(probes**2, axis=1))]
             step *= 1.2 if len(probes) > 2 else 0.9 if len(probes) else 0.6
-        found = Point(self.onto_surface(u[None], 24)[0], "random search")
+        found = Point(self.onto_surface(u[None], 24)[0], _BY_CHANCE)
         return self.along_kink(found) or found
 
     def along_kink(self, start: Point) -> Point | None:
         """A nearer point on the same kink, by a tangent plane for each side. In many variables, chance stops short."""
-        if not self.space.problem.is_formula or not self.affords(_KINK_STEPS * (2 * self.space.dimension + 26)):
+        if not self.affords_steps:
             return None
-        path, planes, longest, before = [start.u], list[tuple[float, Array]](), _KINK_STEP, 0 * start.u
-        while len(path) < _KINK_STEPS:
-            (offset,), (normal,) = (self.side * part for part in tangents([self.space], path[-1:]))
-            # The new plane takes the place of the one on its own side.
-            planes = [*sorted(planes, key=lambda plane: plane[1] @ normal)[:1], (offset, normal)]
-            offsets, normals = map(np.array, zip(*planes, strict=True))
-            aim = nearest_beyond((offsets, normals))
-            if aim is None or (length := float(np.linalg.norm(move := aim - path[-1]))) < 1e-3:
-                break
-            # Full steps circle round a kink that is curved.
-            longest, before = min(longest, length) * 0.7 if move @ before < 0 else longest, move
-            path.append(path[-1] + move / max(length / longest, 1))
+        path = steps_along_kink(self.space, self.side, start.u, _FIRST_STEP_ON_A_KINK)[0]
         nearer = np.array([u * (start.radius - _KINK_GAIN) / np.linalg.norm(u) for u in path])
         nearer = nearer[self.beyond(nearer)]
-        return Point(min(self.onto_surface(nearer, 24), key=lambda u: u @ u), "tangent planes") if len(nearer) else None
+        return Point(min(self.onto_surface(nearer, 24), key=lambda u: u @ u), _BY_PLANES) if len(nearer) else None
 
     def descend(self, start: Array, on_surface: bool) -> Point | None:
         for _ in range(6):
@@ -201,8 +222,10 @@ class _Search:
                 return point
             nearer = self.nearer_point(point.u)
             if nearer is None:
-                smooth = point.solver == "AbdoRackwitz" and self.is_stationary(point.u)
-                return point if smooth else self.shrink(point.u) or point
+                is_settled = point.solver in (_BY_PLANES, _BY_CHANCE) or (
+                    point.solver == "AbdoRackwitz" and self.is_stationary(point.u)
+                )
+                return point if is_settled else self.shrink(point.u) or point
             start, on_surface = nearer, True
         return self.shrink(start)
 

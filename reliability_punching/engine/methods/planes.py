@@ -1,5 +1,6 @@
 """The nearest point at which several limit states all fail. It lies on a kink, where FORM's own solvers stall."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -13,6 +14,9 @@ Planes = tuple[Array, Array]
 """All fail where offsets + normals·u < 0."""
 _STEPS, _SETTLED, _LONGEST_STEP = 40, 1e-3, 1.5
 _KINK_GAP = 0.02
+KINK_STEPS = 40
+_FRESH = 0.05
+"""A plane that touches the surface farther away than this no longer stands for it."""
 _REACH, _PLACES = 8.0, 65
 """Two rounds of these place a point on a line to within 0.004."""
 
@@ -32,7 +36,7 @@ def nearest_beyond(planes: Planes) -> Array | None:
 
 def _nearest_beyond_two(offsets: Array, normals: Array) -> Array | None:
     points = [np.zeros(normals.shape[1]), *(-offsets[:, None] * normals)]
-    if abs(normals[0] @ normals[1]) < 1 - 1e-9:
+    if np.linalg.det(normals @ normals.T) > 2e-9:
         points.append(-np.linalg.solve(normals @ normals.T, offsets) @ normals)
     return min((u for u in points if np.all(offsets + normals @ u < 1e-7)), key=lambda u: u @ u, default=None)
 
@@ -101,3 +105,41 @@ def joint_point(
         # Where two planes meet at a sharp angle, a full step can overshoot far.
         u = u + (aim - u) / max(length / _LONGEST_STEP, 1)
     return None
+
+
+def is_disproved(excess: Values, angle: Values, distance: Values) -> Mask:
+    """Whether an earlier tangent plane, which promises an `excess` of margin here, is no other side of a kink.
+
+    Where a smooth surface curves towards the origin, that excess is half the `angle` between the two planes times the
+    `distance` between their points.
+    """
+    return np.asarray(excess > 0.2 * angle * distance)
+
+
+def steps_along_kink(space: StandardSpace, side: float, u: Array, reach: float) -> tuple[list[Array], Array | None]:
+    """Towards a design point, by a tangent plane for each side of a kink. `side` is the sign of g at the origin.
+
+    No step is longer than `reach`. It gives the points on the way, and the design point if the steps have settled.
+    """
+    path, planes, longest, before = [u], list[tuple[float, Array, Array]](), reach, 0 * u
+    while len(path) < KINK_STEPS:
+        (offset,), (normal,) = (side * part for part in tangents([space], [u]))
+        # The new plane takes the place of the one on its own side.
+        planes = [
+            (other, slope, at)
+            for other, slope, at in sorted(planes, key=lambda plane: plane[1] @ normal)[:1]
+            if not is_disproved(other - offset + (slope - normal) @ u, math.dist(slope, normal), math.dist(at, u))
+        ] + [(offset, normal, u)]
+        offsets, normals, touches = map(np.array, zip(*planes, strict=True))
+        aim = -offset * normal if len(planes) == 1 else nearest_beyond((offsets, normals))
+        if aim is None or not normal.any():
+            break
+        if np.linalg.norm(aim - u) < _FRESH / 10 and np.linalg.norm(touches[0] - u) > _FRESH:
+            aim, planes, longest = -offset * normal, planes[1:], _FRESH / 2
+        if (length := float(np.linalg.norm(move := aim - u))) < _SETTLED:
+            return path, aim
+        # Full steps circle round a kink that is curved.
+        longest = min(longest, length) * 0.7 if move @ before < 0 else min(1.5 * longest, reach)
+        u, before = u + move / max(length / longest, 1), move
+        path.append(u)
+    return path, None

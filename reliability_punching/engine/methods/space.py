@@ -30,6 +30,8 @@ class StandardSpace:
         """An error of the user's function, or an interruption: OpenTURNS would turn it into a failed solver."""
         self.latest: Array = np.zeros(self.dimension)
         """The point at which a solver has last asked."""
+        self.rejected = 0
+        """How many of the solvers' points were not followed by a gradient, as after a step that went too far."""
         self._scale = 1.0
         axes = np.eye(self.dimension)
         near = self.raw(first := np.vstack([np.zeros(self.dimension), axes, -axes]))
@@ -78,8 +80,12 @@ class StandardSpace:
         return self._known[key]
 
     def _for_solver(self, u: Array) -> Array:
-        self.latest = u[0]
+        self.latest, self.rejected = u[0], self.rejected + 1
         return self.with_gradient(u[0])[0] if len(u) == 1 and self.problem.is_formula else self(u)
+
+    def _gradient_for_solver(self, u: Array) -> Array:
+        self.rejected -= 1
+        return self.gradient(u)
 
     def values_at(self, u: Array) -> dict[str, float]:
         return {name: float(value[0]) for name, value in self.problem.physical(u[None]).items()}
@@ -100,7 +106,7 @@ class StandardSpace:
             self.dimension,
             1,
             func_sample=lambda sample: factor * self._for_solver(np.array(sample))[:, None],
-            gradient=lambda point: (factor * self.gradient(np.array(point))[:, None]).tolist(),
+            gradient=lambda point: (factor * self._gradient_for_solver(np.array(point))[:, None]).tolist(),
         )
         margin = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(self.dimension)))
         return ot.ThresholdEvent(margin, ot.Less(), 0.0)

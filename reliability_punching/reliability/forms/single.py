@@ -9,6 +9,7 @@ from ...engine.conditional import (
     conditional_form_by_regions,
     distance_of,
     failing_after_the_test,
+    form_of_the_test,
     solve_conditional,
 )
 from ...engine.named import Sampled
@@ -29,6 +30,8 @@ class Single:
     """The margins of the periods to come and of those survived. It is None without a survived load."""
     ways: tuple["Single", ...] = ()
     """The ways to fail after a survived load, if there are several. Two tangent planes describe only one."""
+    mode: str = ""
+    """That of a way. The ways of one mode have survived the same."""
 
     def solved(self, settings: Settings, request: Request) -> tuple[Result, float | None]:
         """The result, and the probability that the survived load would have broken the slab."""
@@ -58,11 +61,14 @@ class Single:
             (solve_form(way.problem, settings, request.seed, together=_OF_CORROSION), way)
             for way in self.ways or (self,)
         ]
-        nearest = None
+        nearest, tests = None, dict[str, FormResult]()
         for before, way in sorted(ways, key=lambda item: distance_of(item[0])):
             # Surviving never lowers β, so a way that lies farther out even without it cannot be the nearest.
             if nearest is None or distance_of(before) < distance_of(nearest):
-                after = way._after_the_load(before, settings, request.seed)
+                if way.mode not in tests:
+                    assert way.margins is not None
+                    tests[way.mode] = form_of_the_test(way.problem, way.margins, settings, request.seed)
+                after = way._after_the_load(before, tests[way.mode], settings, request.seed)
                 nearest = min(nearest or after, after, key=distance_of)
         assert nearest is not None
         return nearest
@@ -71,12 +77,12 @@ class Single:
     def _corrodes(self) -> bool:
         return not _OF_CORROSION.isdisjoint(self.problem.marginals)
 
-    def _after_the_load(self, before: FormResult, settings: Settings, seed: int) -> FormResult:
+    def _after_the_load(self, before: FormResult, of_test: FormResult, settings: Settings, seed: int) -> FormResult:
         """Random corrosion gives a slab several regions of failure, and its margins are not linear in ln δ."""
         assert self.margins is not None
         if not self._corrodes:
-            return conditional_form(self.problem, self.margins, before, settings, seed)
+            return conditional_form(self.problem, self.margins, before, of_test, settings, seed)
         delta = next((name for name in self.problem.marginals if name.startswith(SHARED_DELTA)), None)
         return conditional_form_by_regions(
-            self.problem, self.margins, before, settings, seed, error=delta, apart_in=_OF_CORROSION
+            self.problem, self.margins, before, of_test, settings, seed, error=delta, apart_in=_OF_CORROSION
         )

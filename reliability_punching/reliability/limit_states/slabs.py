@@ -130,6 +130,7 @@ class Slabs(LimitStates):
         state = self.state.take((row, 0))
         single = Single(state.problem())
         if state.survived:
-            ways = [state.of_way(way) for way in state.ways.values()] if len(state.ways) > 1 else []
-            single = Single(state.problem(), state.margins, tuple(Single(way.problem(), way.margins) for way in ways))
+            each = [(way.mode, state.of_way(way)) for way in state.ways.values()] if len(state.ways) > 1 else []
+            ways = tuple(Single(own.problem(), own.margins, mode=mode) for mode, own in each)
+            single = Single(state.problem(), state.margins, ways)
         return single if state.accuracy is Accuracy.EXACT else Lived(**vars(single), state=state)
