@@ -15,6 +15,7 @@ from scipy.special import ndtr, ndtri
 
 from ...arrays import Array
 from ..methods.planes import fails_given_survival, is_on_a_kink
+from .kinks import along_kink
 from .margin import Margin, Points, dot, others
 from .problems import Batch
 from .regions import NEARER, far_region, plane_axes
@@ -24,7 +25,9 @@ _CONVERGED = 4e-3
 """A move this small leaves an error of about 1e-5 in β."""
 _SLIGHT = 0.08
 """A kink that moves the point by less leaves an error below 1e-3."""
-_MAX_ITERATIONS, _FOUND_AGAIN = 60, 0.1
+_MAX_ITERATIONS, _BEFORE_KINKS, _FOUND_AGAIN = 60, 20, 0.1
+_STEPS_AFTER_A_TEST = 20
+"""Steps that have not settled by then circle round a kink."""
 _PROBES = (0.5, 1.0)
 _WORTH_A_RESTART = 4e-3
 """In β², which is 5e-4 in a β of 4."""
@@ -37,7 +40,8 @@ def _iterate(margin: Margin, start: Array, known: Points | None = None) -> Point
     beta, norms, found = np.full((margin.count, 1), np.nan), np.ones((margin.count, 1)), start.copy()
     rows, u, done = np.arange(margin.count), start, np.zeros(margin.count, dtype=bool)
     before, damping = np.zeros(start.shape), np.ones(beta.shape)
-    for iteration in range(_MAX_ITERATIONS):
+    tries_kinks = not margin.batch.plane and bool(np.all(margin.sigma > 0))
+    for iteration in range(_BEFORE_KINKS if tries_kinks else _MAX_ITERATIONS):
         linear_beta, gradient, norm = margin.linearised(u)
         move = -linear_beta / norm * gradient - u
         # Full steps can circle round a sharp bend, or round the slight kinks of a table.
@@ -63,7 +67,11 @@ def _iterate(margin: Margin, start: Array, known: Points | None = None) -> Point
             keep = np.flatnonzero(~done)
             margin, rows, u, done = margin.take(keep), rows[keep], np.ascontiguousarray(u[:, keep]), done[keep]
             before, damping = before[:, keep], damping[keep]
-    return Points(beta, found, norms)
+    points = Points(beta, found, norms)
+    if tries_kinks and len(left := np.flatnonzero(~done)):
+        on_kink, is_settled = along_kink(margin.take(left), np.ascontiguousarray(u[:, left]))
+        points.adopt(rows[left[is_settled]], on_kink.take(is_settled))
+    return points
 
 
 def _distance_through(margin: Margin, u: Array) -> Array:
@@ -111,6 +119,12 @@ def _both_in_the_plane(margin: Margin, first: Points) -> tuple[Points, Points]:
         is_as_near = np.abs(settled.beta) < np.abs(second.beta) + 1e-3
         stays = np.flatnonzero(is_as_near & ~_are_apart(settled, second))
         second.adopt(stays, settled.take(stays))
+        if len(kinked := np.setdiff1d(np.flatnonzero(np.isfinite(second.beta)), stays)):
+            # Trials in the plane leave the other variables on one side of a kink.
+            start = second.take(kinked)
+            found = along_kink(margin.take(rows[kinked]), start.u)[0]
+            gains = np.flatnonzero((np.abs(found.beta) < np.abs(start.beta) - 1e-3) & ~_are_apart(found, start))
+            second.adopt(kinked[gains], found.take(gains))
         farther.adopt(rows, second)
         wins = (np.abs(second.beta) < np.abs(first.beta[rows]) - 1e-3)[:, 0]
         nearer.adopt(rows[wins], second.take(wins))
@@ -154,7 +168,7 @@ def _after_test(margin: Margin, test: Margin, alone: Points, of_test: Points, ma
     A design point that `may_be_kinked` stays if it survives the test, since a step would slide off a kink.
     """
     u, beta, moving = alone.u, alone.beta, np.ones((margin.count, 1), dtype=bool)
-    for iteration in range(_MAX_ITERATIONS):
+    for iteration in range(_STEPS_AFTER_A_TEST):
         (beta_1, slope_1, norm_1), (beta_2, slope_2, norm_2) = margin.linearised(u), test.linearised(u)
         if is_at_design_point := may_be_kinked and not iteration:
             gap = u + beta_1 / norm_1 * slope_1
@@ -182,7 +196,7 @@ def _nearest_after_test(margin: Margin, test: Margin, alone: Points, farther: Po
     of_test = _iterate(test, np.zeros(alone.u.shape))
     if farther is not None:
         return _after_test_in_the_plane(margin, test, alone, farther, _both_in_the_plane(test, of_test)[0])
-    return _or_from_far(margin, test, alone, _after_test(margin, test, alone, of_test))
+    return _or_from_far(margin, test, alone, _after_test(margin, test, alone, of_test, may_be_kinked=True))
 
 
 def _or_from_far(margin: Margin, test: Margin, alone: Points, points: Points) -> Points:

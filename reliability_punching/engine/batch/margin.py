@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array, Values
 from .problems import Batch
 
-_STEP = 1e-5
+_STEP, _FEW_ROWS = 1e-5, 20
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,9 @@ class Margin:
         return self if len(rows) == self.count else Margin(self.batch.take(rows), len(rows))
 
     def with_changes(self, u: Array, steps: Array, names: list[str]) -> tuple[Array, Array]:
-        """h at `u`, and its change for a step along each of `names` in turn."""
-        batch, space, count = self.batch, self.batch.space, len(self.own)
+        """h at `u`, and its change for a step along each of `names` in turn. A last axis may hold several points."""
+        # For few rows a second call of the formulas would take longer than the steps that it spares the capacity.
+        batch, space, count = self.batch, self.batch.space, len(names if self.count <= _FEW_ROWS else self.own)
         z = space.normals(u)
         here = space.physical(z)
 
@@ -70,7 +71,7 @@ class Margin:
                     moved[name][i - first + 1] = space.maps[name](z[name] + share * steps[i])
             return {**here, **moved}
 
-        own, shape = stacked(0, count), (count + 1, self.count, 1)
+        own, shape = stacked(0, count), (count + 1, self.count, u.shape[-1])
         capacities, widths = batch.capacities(own)
         width = widths.get(self.mode)
         capacity = np.broadcast_to(batch.offsets[self.mode] + capacities[self.mode], shape)

@@ -6,7 +6,7 @@ from functools import cache, reduce
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from ...arrays import Array
 from . import sampling
@@ -50,6 +50,15 @@ def least_beta(points: Mapping[str, Points]) -> Array:
     return np.asarray(reduce(np.minimum, (item.beta[:, 0] for item in points.values())))
 
 
+def _beta_of_series(batch: Batch, points: Mapping[str, Points]) -> Array:
+    """By FORM. Modes with errors of their own fail almost independently, which near β = 0 lowers β by 0.7."""
+    by_error = [
+        least_beta({mode: item for mode, item in points.items() if batch.errors[mode] == error})
+        for error in dict.fromkeys(batch.errors[mode] for mode in points)
+    ]
+    return by_error[0] if len(by_error) == 1 else np.asarray(ndtri_exp(sum(map(log_ndtr, by_error))))
+
+
 def solve_batch(
     batch: Batch, points: Mapping[str, Points], wanted: Array, aim: sampling.SamplingGoal | None
 ) -> BatchResult:
@@ -75,7 +84,9 @@ def solve_batch(
             survival = 1 - test_pf[rows]
             pf[rows], cov[rows] = pf[rows] / survival, np.hypot(cov[rows], error * test_pf[rows] / survival)
         failures["sampling missed its CoV"] = np.isnan(pf)
-        failures["FORM and sampling differ"] = ~(np.abs(-ndtri(pf) - beta) < _WIDEST_GAP)
+        sampled = -ndtri(pf)
+        is_near = (sampled < beta + _WIDEST_GAP) & (sampled > _beta_of_series(batch, points) - _WIDEST_GAP)
+        failures["FORM and sampling differ"] = ~is_near
     for reason, applies in reversed(failures.items()):
         left[applies] = reason
     return BatchResult(beta, pf, cov, test_pf, left)

@@ -66,12 +66,11 @@ class Polar:
 
     def _slopes_of_the_others(self, u: Array, radius: Array, angle: Array, width: Array) -> Array:
         """On a kink, those of its two sides are mixed so that the normal points at the origin."""
-        outward, gradients, pulls = self.placed(0 * u, np.ones(radius.shape), angle), [], []
-        for step in (-width, width):
-            beta, gradient, norm = self.margin.linearised(self.placed(u, radius + step, angle))
-            pulls.append(-beta * dot(gradient, outward) / norm - radius)
-            gradient[self.axes] = 0
-            gradients.append(gradient)
+        outward, radii = self.placed(0 * u, np.ones(radius.shape), angle), radius + width * np.array([-1.0, 1.0])
+        beta, gradient, norm = self.margin.linearised(self.placed(np.repeat(u, 2, axis=-1), radii, angle))
+        pulls = np.split(-beta * dot(gradient, outward) / norm - radius, 2, axis=-1)
+        gradient[self.axes] = 0
+        gradients = np.split(gradient, 2, axis=-1)
         outer_share = np.clip(np.nan_to_num(pulls[0] / (pulls[0] - pulls[1])), 0, 1)
         return np.asarray(gradients[0] + outer_share * (gradients[1] - gradients[0]))
 
