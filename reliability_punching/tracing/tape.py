@@ -41,6 +41,9 @@ def _all(values: Any) -> bool:
 
 
 _RECORDED_AS: dict[Any, Callable[..., Any]] = {np.where: np.where, np.any: _any, np.all: _all}
+_NEUTRAL: dict[Any, float] = {np.add: 0.0, np.subtract: 0.0, np.multiply: 1.0, np.divide: 1.0}
+_GIVE_FLOATS = frozenset((np.divide, np.sqrt, np.exp, np.log, np.hypot))
+_KEEP_FLOATS = frozenset((*_NEUTRAL, np.minimum, np.maximum, np.absolute, np.square, np.power))
 _POWERS: dict[float, Callable[..., Any]] = {1: np.positive, 2: np.square, 0.5: np.sqrt}
 
 
@@ -94,6 +97,22 @@ class Program:
         return [slots[output] for output in self.outputs]
 
 
+@dataclass(frozen=True)
+class Equation:
+    """A function of one unknown, as a solver gets it from a recording."""
+
+    program: Program
+    given: Sequence[Any]
+
+    def __call__(self, unknown: Any) -> Any:
+        return self.program([unknown, *self.given])[0]
+
+    def only(self, wanted: Any) -> "Equation":
+        """For the elements that are `wanted`, in one row."""
+        parts = [np.broadcast_to(item, wanted.shape)[wanted] if np.ndim(item) else item for item in self.given]
+        return Equation(self.program, parts)
+
+
 class Tape:
     def __init__(self, inputs: Sequence[Any]) -> None:
         """The values of the `inputs` decide the branches."""
@@ -104,6 +123,7 @@ class Tape:
         self.inputs = [Traced(self, self._node(("input", index))) for index in range(len(inputs))]
         self._unknown = self._node("the unknown of an equation")
         self._of_the_unknown = {self._unknown}
+        self._floats = {index for index, value in enumerate(inputs) if value.dtype.kind == "f"}
 
     def _node(self, key: Hashable) -> int:
         return self._nodes.setdefault(key, len(self._nodes))
@@ -116,6 +136,7 @@ class Tape:
         if isinstance(value, int | float) and not isinstance(value, bool):
             # NumPy would convert a plain number anew in each operation.
             node, value = self._node(float(value).hex()), np.array(float(value))
+            self._floats.add(node)
         else:
             node = self._node(("constant", value if isinstance(value, tuple) else id(value)))
         self._constants.setdefault(node, value)
@@ -123,11 +144,25 @@ class Tape:
 
     def record(self, function: Callable[..., Any], *arguments: Any, known_as: Hashable = None) -> Traced:
         sources = tuple(map(self._node_of, arguments))
+        if (same := self._unchanged(function, sources)) is not None:
+            return Traced(self, same)
         node = self._node((known_as or function, sources))
         self._operations.setdefault(node, (function, sources))
+        if function in _GIVE_FLOATS or (function in _KEEP_FLOATS and not self._floats.isdisjoint(sources)):
+            self._floats.add(node)
         if not self._of_the_unknown.isdisjoint(sources):
             self._of_the_unknown.add(node)
         return Traced(self, node)
+
+    def _unchanged(self, function: Callable[..., Any], sources: tuple[int, ...]) -> int | None:
+        """The number that an operation would leave as it is, as a factor of 1 does. A truth value would become one."""
+        if function in (np.minimum, np.maximum, np.positive) and len(set(sources)) == 1:
+            return sources[0]
+        if function not in _NEUTRAL:
+            return None
+        orders = (sources, sources[::-1]) if function in (np.add, np.multiply) else (sources,)
+        neutral = self._nodes.get(_NEUTRAL[function].hex())
+        return next((own for own, other in orders if other == neutral and own in self._floats), None)
 
     def _value_of(self, node: int) -> Any:
         """Only values that a branch needs are ever computed while recording."""
@@ -153,7 +188,7 @@ class Tape:
         within = self._program([self._unknown, *given], [side], [])
 
         def solved(*values: Any) -> Any:
-            return solver(lambda unknown: within([unknown, *values[: len(given)]])[0], *values[len(given) :])
+            return solver(Equation(within, values[: len(given)]), *values[len(given) :])
 
         return self.record(solved, *(Traced(self, node) for node in given), *arguments, known_as=(solver, side))
 
@@ -165,6 +200,10 @@ class Tape:
                 found.add(node)
                 waiting += self._operations[node][1]
         return sorted(found)
+
+    def finish(self) -> None:
+        """Let go of the values that have decided the branches."""
+        self._values.clear()
 
     def program(self, outputs: Sequence[Any]) -> Program:
         return self._program([item.node for item in self.inputs], list(map(self._node_of, outputs)), self._checks)
