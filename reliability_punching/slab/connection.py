@@ -14,7 +14,7 @@ from ..models.calculation import Calculation, Plan
 from ..models.model import Model
 from ..models.prestress import UPLIFT
 from ..notices import Remarks, Severity
-from ..tracing.recordings import Recordings
+from ..tracing.recordings import Part, Recordings
 from .description import Description
 from .parts import shear_reinforcement
 from .parts.design import resolve_design
@@ -46,11 +46,11 @@ class Connection(ByRow):
     """The share of the shear reinforcement that works in the real slab. It is less where that was added later."""
     recordings: Recordings = field(default_factory=Recordings, compare=False, repr=False)
 
-    def recorded(self, formula: Callable[..., Returned], *arguments: Any) -> Returned:
+    def recorded(self, formula: Callable[..., Returned], *arguments: Any, part: Part | None = None) -> Returned:
         """`formula(self, *arguments)`, from its recording. A user's function may read more than its arguments."""
         if self.model.status == "user":
             return formula(self, *arguments)
-        return self.recordings.call(formula, self, *arguments)
+        return self.recordings.call(formula, self, *arguments, part=part)
 
     @property
     def reinforced(self) -> bool:

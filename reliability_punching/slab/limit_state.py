@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import combinations
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from ..arrays import Array, ByRow, Values
+from ..arrays import Array, ByRow, RowIndex, Values, take_rows
 from ..engine.distributions.variables import Marginal, Variable, log_std
 from ..engine.problem import Problem, formula
 from ..experiments.predictive.law import Law, slab_of
@@ -64,6 +64,14 @@ def _formulas(
 
 
 @dataclass(frozen=True)
+class _OfModes:
+    names: tuple[str, ...]
+
+    def __call__(self, formulas: tuple[Any, ...]) -> tuple[Any, ...]:
+        return {name: formulas[0][name] for name in self.names}, *formulas[1:]
+
+
+@dataclass(frozen=True)
 class LimitState(ByRow):
     """Forces are in kN."""
 
@@ -79,6 +87,12 @@ class LimitState(ByRow):
     """The last is the reference period."""
     moment_rule: MomentRule
     corrosion: Corrosion | None = None
+
+    def take(self, rows: RowIndex) -> Self:
+        """What follows from the mean values takes longer to find than a block of samples, so it is handed on."""
+        taken = super().take(rows)
+        vars(taken)["_log_medians_at_means"] = take_rows(self._log_medians_at_means, rows)
+        return taken
 
     @property
     def reference(self) -> Period:
@@ -180,7 +194,9 @@ class LimitState(ByRow):
         asked = tuple(dict.fromkeys(name if mode.is_in_series else "its own" for name, mode in self.modes.items()))
         laws = tuple(dict.fromkeys(mode.law for mode in self.modes.values() if mode.law and mode.law.terms))
         trends = tuple(dict.fromkeys(name for mode in self.modes.values() for name in mode.trend))
-        newtons, zones, of_laws = self.connection.recorded(_formulas, inputs, asked, trends, laws)
+        newtons, zones, of_laws = self.connection.recorded(
+            _formulas, inputs, asked, trends, laws, part=_OfModes(tuple(self.modes))
+        )
         for name, mode in self.modes.items():
             form = newtons[name] / 1000
             if OPENING_ERROR in inputs and not mode.is_in_series:

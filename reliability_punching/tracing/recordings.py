@@ -1,7 +1,7 @@
 """Calls of a formula by its recorded program, wherever the arguments differ from an earlier call's in arrays alone."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import fields, is_dataclass
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -10,6 +10,8 @@ import numpy as np
 from .tape import RECORDING, OtherBranch, Program, Tape, Traced
 
 Returned = TypeVar("Returned")
+Part = Callable[[Any], Any]
+"""It picks what is needed of a formula's result, so that the rest is not computed. Equal parts share a program."""
 _PLAIN_CALLS = 1
 """A recording takes longer than a call, so a formula that is called once gets none."""
 _MOST_BRANCHES = 6
@@ -53,14 +55,22 @@ def _filled(outline: Any, arrays: Iterator[Any]) -> Any:
     return kind(items) if kind is tuple or kind is list else kind(**dict(zip(field_names(kind), items, strict=True)))
 
 
-@dataclass(frozen=True)
-class _Branch:
-    program: Program
-    outline: Hashable
-    """Of what the formula returns."""
+def _whole(returned: Any) -> Any:
+    return returned
 
-    def __call__(self, arrays: Sequence[Any]) -> Any:
-        return _filled(self.outline, iter(self.program(arrays)))
+
+class _Branch:
+    """One way through a formula, with a program for each part of its result that has been asked for."""
+
+    def __init__(self, tape: Tape, returned: Any) -> None:
+        self.tape, self.returned, self.programs = tape, returned, dict[Part, tuple[Program, Hashable]]()
+
+    def __call__(self, arrays: Sequence[Any], part: Part) -> Any:
+        if part not in self.programs:
+            outline = _outline(part(self.returned), outputs := list[Any]())
+            self.programs[part] = self.tape.program(outputs), outline
+        program, outline = self.programs[part]
+        return _filled(outline, iter(program(arrays)))
 
 
 class _Recording:
@@ -68,12 +78,12 @@ class _Recording:
         self.formula, self.outline = formula, outline
         self.branches, self.calls, self.is_traceable = list[_Branch](), 0, True
 
-    def result(self, arrays: Sequence[Any]) -> Any:
+    def result(self, arrays: Sequence[Any], part: Part) -> Any:
         """None where the formula itself must be called."""
         self.calls += 1
         for branch in self.branches:
             try:
-                return branch(arrays)
+                return branch(arrays, part)
             except OtherBranch:
                 continue
         if self.calls <= _PLAIN_CALLS or not self.is_traceable or len(self.branches) == _MOST_BRANCHES:
@@ -83,16 +93,16 @@ class _Recording:
         except Exception:  # If the error is the formula's own, its plain call raises it again.
             self.is_traceable = False
             return None
-        return branch(arrays)
+        return branch(arrays, part)
 
     def _recorded(self, arrays: Sequence[Any]) -> _Branch:
-        tape, outputs = Tape(arrays), list[Any]()
-        before = RECORDING.set(tape)
+        before = RECORDING.set(tape := Tape(arrays))
         try:
-            outline = _outline(self.formula(*_filled(self.outline, iter(tape.inputs))), outputs)
+            returned = self.formula(*_filled(self.outline, iter(tape.inputs)))
         finally:
             RECORDING.reset(before)
-        return _Branch(tape.program(outputs), outline)
+        tape.finish()
+        return _Branch(tape, returned)
 
 
 class Recordings:
@@ -104,17 +114,18 @@ class Recordings:
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Recordings, ()
 
-    def call(self, formula: Callable[..., Returned], *arguments: Any) -> Returned:
+    def call(self, formula: Callable[..., Returned], *arguments: Any, part: Part | None = None) -> Returned:
         """The formula must depend on its arguments alone. NumPy's warnings are off, as its NaN are used."""
+        part = part or _whole
         with np.errstate(all="ignore"):
             if RECORDING.get() is not None:
-                return formula(*arguments)
+                return cast(Returned, part(formula(*arguments)))
             arrays: list[Any] = []
             outline = _outline(arguments, arrays)
             if (recording := self._known.get((formula, outline))) is None:
                 recording = self._known[formula, outline] = _Recording(formula, outline)
-            found = recording.result(arrays)
-            return formula(*arguments) if found is None else cast(Returned, found)
+            found = recording.result(arrays, part)
+            return cast(Returned, part(formula(*arguments)) if found is None else found)
 
     @property
     def untraceable(self) -> list[Callable[..., Any]]:

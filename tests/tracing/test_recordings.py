@@ -12,6 +12,7 @@ from reliability_punching.cases.as_pooled import as_pooled
 from reliability_punching.cases.situation import resolve
 from reliability_punching.slab.connection import Connection
 from reliability_punching.tracing.recordings import Recordings
+from reliability_punching.tracing.tape import one_operation
 from tests.laws.generator import draw
 
 TABLE = np.arange(9.0) ** 2
@@ -119,7 +120,9 @@ def test_every_slab_has_the_resistances_and_stresses_of_its_formulas(seed, monke
             forces = tuple(rng.uniform(low, high, 20) for low, high in ((100, 900), (-90, 90), (-90, 90)))
             found = (*state.mean_form_and_scatter(values), state.moment_rule.stresses(forces))
         with monkeypatch.context() as patch, np.errstate(all="ignore"):
-            patch.setattr(Connection, "recorded", lambda self, formula, *arguments: formula(self, *arguments))
+            patch.setattr(
+                Connection, "recorded", lambda self, formula, *arguments, part=None: formula(self, *arguments)
+            )
             expected = (*state.mean_form_and_scatter(values), state.moment_rule.stresses(forces))
         for own, other in zip(found, expected, strict=True):
             assert list(own) == list(other)
@@ -127,3 +130,28 @@ def test_every_slab_has_the_resistances_and_stresses_of_its_formulas(seed, monke
                 assert_allclose(own[name], other[name], rtol=1e-12)
         # The search for a footing's perimeter under moments depends on the shape of the forces.
         assert not state.connection.recordings.untraceable or case.footing
+
+
+def test_a_part_of_the_result_computes_only_what_it_needs():
+    logs = []
+
+    def formula(x):
+        return {"a": x + 2, "b": one_operation(lambda values: logs.append(1) or np.log(values))(x)}
+
+    def only_a(found):
+        return found["a"]
+
+    recordings, x = Recordings(), np.arange(1.0, 4.0)
+    for _ in range(4):
+        assert_array_equal(recordings.call(formula, x, part=only_a), x + 2)
+    assert len(logs) == 1
+    assert_array_equal(recordings.call(formula, x)["b"], np.log(x))
+
+
+def test_a_factor_of_one_still_turns_a_truth_value_into_a_number():
+    def formula(x):
+        return (x > 0) * 1.0 + (x > 1) * 1.0 + np.maximum(x, x) / 1.0 + (0.0 - x)
+
+    recordings = Recordings()
+    for _ in range(3):
+        assert_array_equal(recordings.call(formula, np.array([-1.0, 0.5, 2.0])), [0, 1, 2])
