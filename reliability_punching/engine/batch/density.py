@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 from ...arrays import Array, Values
 from .margin import Margin, Points, dot
 from .problems import Batch
+from .regions import running_sum
 
 _CHORD, _PRECISIONS = 1.5, (0.3, 1.0)
 _NARROWEST = 0.75
@@ -85,12 +86,12 @@ class Ridge:
     def draw(self, z: Array, order: tuple[int, ...]) -> tuple[Array, Array]:
         position = z[0] / _STEP + _STEPS
         cell = np.clip(position.astype(np.intp), 0, 2 * _STEPS - 1)
-        rises, part = np.diff(self.values, axis=1)[:, cell], position - cell
-        value = self.values[:, cell] + part * rises
-        shift = self.shifts[:, cell] + part * np.diff(self.shifts, axis=1)[:, cell]
+        tables = np.stack([self.values, self.shifts])
+        rises = np.diff(tables).take(cell, axis=2)
+        value, shift = tables.take(cell, axis=2) + (position - cell) * rises
         u, weights = self.others.draw(z[1:], tuple(i for i in order if i != self.index), shift)
         u[self.index] = value
-        return u, weights * rises / _STEP * np.exp((z[0] ** 2 - value**2) / 2)
+        return u, weights * rises[0] / _STEP * np.exp((z[0] ** 2 - value**2) / 2)
 
 
 @dataclass(frozen=True)
@@ -199,7 +200,7 @@ def _ridge(margin: Margin, points: Points, lead: int, slopes: Array, widths: Arr
 
 def _total(values: Array) -> Array:
     """Along the scan, and always in its order. NumPy's sum takes another for a single row, and rounds otherwise."""
-    return np.asarray(np.cumsum(values, axis=0)[-1])
+    return np.asarray(sum(values))
 
 
 def _at_scores(risks: Array, scan: Array, is_open: Array) -> Array:
@@ -208,11 +209,11 @@ def _at_scores(risks: Array, scan: Array, is_open: Array) -> Array:
     middles = (scan[:-1] + scan[1:]) / 2
     squares = (middles - _total(masses * middles)) ** 2
     guard = np.exp(-squares / (2 * (1.2 + _total(masses * squares)))) * is_open[1:]
-    below = np.cumsum(masses + _GUARD * guard / np.maximum(_total(guard), 1e-300) + 1e-12, axis=0)
+    below = running_sum(masses + _GUARD * guard / np.maximum(_total(guard), 1e-300) + 1e-12)
     scores = np.maximum(ndtri(below[:-1] / below[-1]), -7)
     # The scan's first node stands for all that lies before it.
     scores = np.concatenate([np.minimum(scores[:1] - _STEP, _SCORES[0] + _STEP), scores])
-    cell = np.clip(np.sum(scores[None] < _SCORES[:, None], axis=1) - 1, 0, len(scores) - 2)
+    cell = np.clip(np.sum(scores[None] < _SCORES[:, None], axis=1, dtype=np.int8) - 1, 0, len(scores) - 2)
     low, high = (np.take_along_axis(scores, cell + i, axis=0) for i in (0, 1))
     return np.asarray(cell + (_SCORES - low) / (high - low))
 

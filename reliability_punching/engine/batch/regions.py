@@ -14,6 +14,8 @@ _LOADS_BEND = 5
 """Times that share, along a load. A sum of loads is bent without any kink, and its samples are widened for that."""
 _SEEN_REACH = 3.0
 """The samples cover so many standard deviations about the design point by themselves."""
+_OUT_OF_REACH = 2.0
+"""So far beyond the reach, a point of the scan adds nothing."""
 _STRAIGHT = 0.25
 """A line whose end falls short of the tangent by less than this, in β, hides nothing."""
 NEARER = 0.01
@@ -38,6 +40,14 @@ def plane_axes(margin: Margin) -> list[int]:
 def where_least(values: Array, by: Array) -> Array:
     """The `values` at which `by` is least along the first axis."""
     return np.take_along_axis(np.broadcast_to(values, by.shape), by.argmin(axis=0)[None], axis=0)[0]
+
+
+def running_sum(values: Array) -> Array:
+    """Along the first axis. Over many rows, `np.cumsum` takes several times as long."""
+    total = values.copy()
+    for index in range(1, len(total)):
+        total[index] += total[index - 1]
+    return total
 
 
 def dips_of(distances: Array) -> Array:
@@ -75,26 +85,32 @@ def far_region(margin: Margin, points: Points, least_beta: Array, first: Points)
             continue
         values, each = SCAN[:, None, None] * reach[rows], np.arange(len(rows))
         betas, apart = beta_given(i, values, rows), values - u[rows]
-        distances = np.where(np.abs(apart) > _SEEN_REACH / 2, np.hypot(values, np.maximum(betas, 0)), np.inf)
+        squares = values**2
+        profile = np.sqrt(squares + np.maximum(betas, 0) ** 2)
+        distances = np.where(np.abs(apart) > _SEEN_REACH / 2, profile, np.inf)
         nearest[rows] = np.minimum(nearest[rows], distances.min(axis=0)[:, 0])
-        excess = ndtr(-betas) * np.exp(-(values**2) / 2) - 4 * ndtr(-points.beta[rows]) * np.exp(-(apart**2) / 2)
-        unseen = np.maximum(excess, 0) * (np.abs(apart) > _SEEN_REACH)
+        is_unseen, risks = (
+            (np.abs(apart) > _SEEN_REACH) & (profile < reach[rows] + _OUT_OF_REACH),
+            np.zeros(betas.shape),
+        )
+        risks[is_unseen] = ndtr(-betas[is_unseen]) * np.exp(-squares[is_unseen] / 2)
+        unseen = np.maximum(risks - 4 * ndtr(-points.beta[rows]) * np.exp(-(apart**2) / 2), 0)
         unseen *= reach[rows] * (SCAN[1] - SCAN[0]) / np.sqrt(2 * np.pi) / (_UNSEEN_SHARE * ndtr(-least_beta[rows]))
         # After a survived load, a slight region may be all that is left.
         if i >= len(margin.own) and margin.batch.test is None:
             unseen /= _LOADS_BEND
         # The unseen part often begins at its peak, so the centre goes further into it.
-        running = np.cumsum(unseen[..., 0], axis=0)
+        running = running_sum(unseen[..., 0])
         peak = np.argmax(running >= np.where(u[rows, 0] < 0, 0.3, 0.7) * running[-1], axis=0)
         centre = points.u[:, rows] * np.clip(betas[peak, each] / rest[rows], 0, 1.5)
         centre[i] = values[peak, each]
-        beyond = np.cumsum(unseen * (np.abs(values - centre[i]) > _SEEN_REACH), axis=0)[-1, :, 0]
+        beyond = running_sum(unseen * (np.abs(values - centre[i]) > _SEEN_REACH))[-1, :, 0]
         # Points that follow a ridge reach all of it.
         beyond *= margin.scanned[i] != margin.batch.ridge
         wins = running[-1] > largest[rows]
         runner_up[rows] = np.maximum(runner_up[rows], np.minimum(running[-1], largest[rows]))
         along[rows[wins]] = i
-        dips = np.where(np.isfinite(distances), dips_of(np.hypot(values, np.maximum(betas, 0))), np.inf)
+        dips = np.where(np.isfinite(distances), dips_of(profile), np.inf)
         is_rival = dips.min(axis=0) < least_beta[rows] + _RIVAL
         rival[rows[wins]] = np.where(is_rival, where_least(values, dips), np.nan)[wins, 0]
         far[:, rows[wins]], largest[rows[wins]], left[rows[wins]] = centre[:, wins], running[-1, wins], beyond[wins]

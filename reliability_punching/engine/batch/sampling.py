@@ -51,7 +51,7 @@ class SamplingGoal:
     target_cov: float
     seed: int
     is_rough: bool = False
-    """For a figure whose own error is not shown. It begins with half the points, and does not probe for kinks."""
+    """For a figure whose own error is not shown. It takes half the copies, and does not probe for kinks."""
     most: int | None = None
     """A limit on the lives of one row, below that of the settings."""
 
@@ -76,20 +76,21 @@ def _sample(batch: Batch, points: Mapping[str, Points], aim: SamplingGoal) -> tu
     risks = {mode: np.where(sampled[mode], ndtr(-points[mode].beta), 0.0) for mode in densities}
     unmet = sum(np.where(risk > 0, risk * densities[mode].unmet, 0.0) for mode, risk in risks.items())
     unmet = np.nan_to_num(unmet / sum(risks.values()))[:, 0]
-    sums, start, stop = np.zeros((len(least), REPLICATES)), 0, _FIRST // (1 + aim.is_rough)
+    copies = REPLICATES // (1 + aim.is_rough)
+    sums, start, stop = np.zeros((len(least), copies)), 0, _FIRST
     while len(pending) and stop <= _LAST:
-        z = sobol_normals(max(len(batch.space.maps), 1), start, stop, aim.seed)
+        z = sobol_normals(max(len(batch.space.maps), 1), start, stop, aim.seed)[:, : copies * (stop - start)]
         block = max(_BLOCK // z.shape[1], 1)
         for (mode, density), is_far in product(densities.items(), (False, True)):
             chosen = pending[sampled[mode][pending, 0] & (_has_far(density)[pending] | (not is_far))]
             for part in np.split(chosen, range(block, len(chosen), block)) if len(chosen) else ():
                 among = {name: mask[part] for name, mask in sampled.items()}
                 terms = _terms(batch, part, mode, among, density, is_far, z)
-                sums[part] += terms.reshape(len(part), REPLICATES, -1).sum(axis=2)
+                sums[part] += terms.reshape(len(part), copies, -1).sum(axis=2)
         mean = sums[pending].mean(axis=1)
-        scatter = (sums[pending] / mean[:, None]).std(axis=1, ddof=1) / np.sqrt(REPLICATES)
+        scatter = (sums[pending] / mean[:, None]).std(axis=1, ddof=1) / np.sqrt(copies)
         # Even points meet a kink sooner than random ones would.
-        allowance = unmet[pending] / np.sqrt(REPLICATES * stop) * (_FIRST / stop) ** 0.25
+        allowance = unmet[pending] / np.sqrt(copies * stop) * (_FIRST / stop) ** 0.25
         error = np.maximum(WIDENING * scatter, _KINKS * allowance)
         error = np.hypot(error, _LEAST / stop)
         reached = error <= aim.target_cov
