@@ -17,12 +17,17 @@ from .batch.sampling import REPLICATES, WIDENING, sobol_normals
 from .methods.mixture import Mixture
 from .methods.sampling import History
 
-_PILOT, _MOST_ROUNDS, _WORTH_A_ROUND, _GUARD = 600, 6, 25, 0.1
+_MOST_ROUNDS, _WORTH_A_ROUND, _GUARD = 8, 25, 0.1
+_PILOTS, _SHARE_OF_A_PILOT = (600, 2400), 1 / 60
+"""The fewest and the most points of a round. Later rounds take this share of what the estimate would still need."""
+_NEW_CENTRES, _LONE_POINT, _SHARE_OF_A_NEW_CENTRE = 2, 0.1, 0.05
 _POINTS_IN_A_CENTRE, _POINTS_IN_A_SPREAD = 5, 20
 """What a component's former centre and the standard normal's spread are worth beside new points."""
 _CLIPPED, _LEAST_SHARE = 5, 3e-3
 _SPREADS = (1.0, 3.0)
-"""A narrower normal saves little, and gives the weights a tail that the stated error would not show."""
+"""A narrower normal alone would give the weights a tail that the stated error does not show."""
+_NARROW, _TWIN_SHARE, _SPARE_VARIANCE = 0.7, 0.7, 1.3
+"""Where the points are narrower than this, a narrow twin takes that share. The rest bounds the weights."""
 _MOST_CACHED = 4096
 """Points in each copy. The rows of a sweep share the first ones, and later ones would only fill the memory."""
 _APART = 0.7
@@ -104,36 +109,91 @@ def adapted(
     Each round is fitted to the points of all rounds so far (Cornuet and others, 2012). It ends once a further round
     would cost more than it could save on the way to the `target_cov`.
     """
-    fitted, mixtures, points, values = start, [start], list[Array](), list[Array]()
+    fitted, mixtures, points, values, size = start, [start], list[Array](), list[Array](), _PILOTS[0]
+    densities = np.zeros(0)
     for count in range(1, _MOST_ROUNDS + 1):
-        points.append(mixtures[-1].draw(rng, _PILOT))
+        points.append(mixtures[-1].draw(rng, size))
         values.append(np.maximum(np.nan_to_num(integrand(points[-1])[rows]), 0))
         u = np.vstack(points)
         with np.errstate(all="ignore"):
-            weights = np.nan_to_num(1 / np.mean([1 / own.weights(u) for own in mixtures], axis=0))
+            earlier = (
+                len(own) / mixture.weights(points[-1]) for mixture, own in zip(mixtures, points[:-1], strict=False)
+            )
+            densities = np.append(densities, sum(earlier, np.zeros(size))) + size / mixtures[-1].weights(u)
+            weights = np.nan_to_num(len(u) / densities)
         terms = np.hstack(values) * weights
         shares = terms / np.maximum(terms.sum(axis=1, keepdims=True), 1e-300)
         wanted = np.linalg.norm(shares, axis=0)
-        if (counts := wanted > 1e-4 * wanted.max()).any():
-            for _ in range(2):
-                # Points that the new density would still give a large weight count more, since they make the error.
-                neglect = fitted.blend(start, _GUARD).weights(u[counts]) * wanted[counts] / weights[counts]
-                fitted = _refitted(fitted, u[counts], wanted[counts] * np.sqrt(neglect) ** (count > 1))
-        mixtures.append(fitted.blend(start, _GUARD))
+        if not (counts := wanted > 1e-4 * wanted.max()).any():
+            mixtures.append(mixtures[-1])
+            continue
+        found = _Found(u[counts], wanted[counts], weights[counts], start)
+        fitted = found.fitted_from(found.with_new_centres(fitted) if count > 1 else fitted, count > 1)
+        mixtures.append(_with_twins(fitted, found.u, found.wanted).blend(start, _GUARD))
         needed = len(u) * np.max(np.sum(shares**2, axis=1)) / target_cov**2
-        if count > 1 and counts.any() and needed < _WORTH_A_ROUND * _PILOT:
+        if count > 1 and needed < _WORTH_A_ROUND * size:
             break
+        if count > 2:
+            size = int(np.clip(needed * _SHARE_OF_A_PILOT, *_PILOTS))
     return mixtures[-1]
+
+
+@dataclass(frozen=True)
+class _Found:
+    """The points that count, of all rounds so far."""
+
+    u: Array
+    wanted: Array
+    """Each point's share of the mean."""
+    weights: Array
+    guard: Mixture
+
+    def _neglect(self, mixture: Mixture) -> Array:
+        """The share that each point would have with this density. Large ones make the error."""
+        return np.asarray(mixture.blend(self.guard, _GUARD).weights(self.u) * self.wanted / self.weights)
+
+    def with_new_centres(self, mixture: Mixture) -> Mixture:
+        """A point that alone makes much of the error lies in a region that no component has reached."""
+        for _ in range(_NEW_CENTRES):
+            errors = self._neglect(mixture) * self.wanted
+            if errors.max() > _LONE_POINT * errors.sum():
+                mixture = mixture.blend(Mixture.around(self.u[[np.argmax(errors)]]), _SHARE_OF_A_NEW_CENTRE)
+        return mixture
+
+    def fitted_from(self, mixture: Mixture, favours_neglected: bool) -> Mixture:
+        for _ in range(2):
+            mixture = _refitted(mixture, self.u, self.wanted * np.sqrt(self._neglect(mixture)) ** favours_neglected)
+        return mixture
+
+
+def _moments(mixture: Mixture, u: Array, weights: Array) -> tuple[Array, Array, Array, Array]:
+    """Of each component's part of the weighted points: its share, their effective count, their means and variances."""
+    weights = np.minimum(weights, np.sort(weights)[-min(_CLIPPED, len(weights))])
+    belonging = mixture.belonging(u) * (weights / weights.sum())
+    shares = belonging.sum(axis=1)
+    belonging /= np.maximum(shares[:, None], 1e-300)
+    count, means = 1 / np.maximum(np.sum(belonging**2, axis=1, keepdims=True), 1e-300), belonging @ u
+    return shares, count, means, np.maximum(belonging @ u**2 - means**2, 0)
+
+
+def _with_twins(mixture: Mixture, u: Array, weights: Array) -> Mixture:
+    """Failure that one variable brings about alone, as fast corrosion does, lies in a thin layer across it."""
+    shares, count, means, variances = _moments(mixture, u, weights)
+    spreads = np.sqrt((count * _SPARE_VARIANCE * variances + _POINTS_IN_A_CENTRE) / (count + _POINTS_IN_A_CENTRE))
+    is_narrow = (spreads < _NARROW) & (shares[:, None] > _LEAST_SHARE)
+    own = is_narrow.any(axis=1)
+    return Mixture(
+        np.append(mixture.shares * (1 - _TWIN_SHARE * own), _TWIN_SHARE * mixture.shares[own]),
+        np.vstack([mixture.centres, np.where(is_narrow, means, mixture.centres)[own]]),
+        np.vstack([mixture.spreads, np.where(is_narrow, spreads, mixture.spreads)[own]]),
+    )
 
 
 def _refitted(mixture: Mixture, u: Array, weights: Array) -> Mixture:
     """One step of expectation-maximisation. Its few points leave noise, so each estimate leans on what was before."""
-    weights = np.minimum(weights, np.sort(weights)[-min(_CLIPPED, len(weights))])
-    belonging = mixture.belonging(u) * (weights / weights.sum())
-    kept = (shares := belonging.sum(axis=1)) > _LEAST_SHARE
-    belonging = belonging[kept] / shares[kept, None]
-    count, means = 1 / np.sum(belonging**2, axis=1, keepdims=True), belonging @ u
-    variances = np.maximum(belonging @ u**2 - means**2, 0)
+    shares, *moments = _moments(mixture, u, weights)
+    kept = shares > _LEAST_SHARE
+    count, means, variances = (item[kept] for item in moments)
     centres = (count * means + _POINTS_IN_A_CENTRE * mixture.centres[kept]) / (count + _POINTS_IN_A_CENTRE)
     # A shift that noise alone could give is left out, since in many dimensions such shifts multiply into the weights.
     centres *= np.maximum(1 - 1 / (count + _POINTS_IN_A_CENTRE) / np.maximum(centres**2, 1e-12), 0)

@@ -47,7 +47,10 @@ class Mixture:
         """ln(share · component's density / standard normal density), a row for each component."""
         precision = self.spreads**-2.0
         constant = np.log(self.shares) - np.sum(np.log(self.spreads) + self.centres**2 * precision / 2, axis=1)
-        parts: Array = (1 - precision) / 2 @ (u**2).T + (self.centres * precision) @ u.T + constant[:, None]
+        parts: Array = (self.centres * precision) @ u.T
+        if np.any(precision != 1):
+            parts += (1 - precision) / 2 @ np.square(u).T
+        parts += constant[:, None]
         return parts
 
     def weights(self, u: Array) -> Array:
@@ -55,13 +58,13 @@ class Mixture:
         parts = self._log_parts(u)
         peak = parts.max(axis=0)
         with np.errstate(over="ignore"):
-            weights: Array = np.exp(-peak) / np.exp(parts - peak).sum(axis=0)
+            weights: Array = np.exp(-peak) / _relative(parts, peak).sum(axis=0)
         return weights
 
     def belonging(self, u: Array) -> Array:
         """The probability that each point has come from each component, with a row for each of those."""
         parts = self._log_parts(u)
-        densities = np.exp(parts - parts.max(axis=0))
+        densities = _relative(parts, parts.max(axis=0))
         return np.asarray(densities / densities.sum(axis=0))
 
     def refit(self, u: Array, weights: Array, independent_share: float = 1.0) -> "Mixture":
@@ -81,6 +84,12 @@ class Mixture:
         return Mixture(
             shares[kept] / shares[kept].sum(), _shrunk(centres, 1 / count), np.clip(spreads, _NARROWEST, _WIDEST)
         )
+
+
+def _relative(log_parts: Array, peak: Array) -> Array:
+    """It overwrites them. An exponential that underflows takes many times as long, so it is cut off before."""
+    log_parts -= peak
+    return np.asarray(np.exp(np.maximum(log_parts, -200, out=log_parts), out=log_parts))
 
 
 def _shrunk(estimates: Array, noise_variance: Array) -> Array:

@@ -26,7 +26,7 @@ from ...engine.solve import SHORT_OF_TARGET, form_cause, of_form_alone
 from ...engine.verdict import compare, unreliable
 from ...slab.limit_state import LimitState
 from ..forms.single import Single
-from ..request import Engine, Lives, Request
+from ..request import Lives, Request
 from .guides import Guide, guides_from, points_of_form
 from .life import SimulatedLife
 from .sampling import SIMULATED, Sampler
@@ -60,11 +60,7 @@ def _solved(slab: Lived, settings: Settings, request: Request) -> tuple[Result, 
     whole = _whole_lives(life, rng)
     with seeded_openturns(seed):
         check = run_check(space := StandardSpace(whole), rng, settings)
-    # FORM can take far longer than the lives on a table with jumps, and the check's own points guide them as well.
-    # That will do for a rough check, or a figure beside the result. A row's β must not depend on whether FORM is run.
-    is_beside = request.may_adapt or (request.engine is Engine.OPENTURNS and request.least_cov > 0)
-    needs_form = "form" in request.methods or not is_beside or check.probability is None
-    form = slab.form(settings, request) if needs_form else FormResult(status="not_run")
+    form = slab.form(settings, request)
     guides = guides_from(life, points_of_form(form))
 
     def simulated(check: Check) -> Simulated:
@@ -155,11 +151,10 @@ def _verdict(form: FormResult, found: Simulated, check: Check, settings: Setting
         return unreliable(
             f"The check by {name} gives pf = {pf:.2e}, which importance sampling does not find.", settings.tolerance
         )
-    has_failed = form.beta is None and form.status != "not_run"
-    if has_failed and (gap or check.probability is None):
+    if form.beta is None and (gap or check.probability is None):
         reason = f"FORM gave no result, and {name} does not confirm importance sampling. {form.reason}"
         return unreliable(reason, settings.tolerance)
-    if has_failed:
+    if form.beta is None:
         notes.append(f"The check by {name} confirms it. FORM gave no result. {form.reason}")
     elif gap:
         notes.append(f"The check by {name} finds less probability, and so does not confirm it.")

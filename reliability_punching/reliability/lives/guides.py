@@ -11,7 +11,7 @@ from ...engine.integration import WIDE, WIDER, with_wide_guard
 from ...engine.methods.form import distinct_points
 from ...engine.methods.mixture import Mixture
 from ...engine.results import FormResult
-from ...slab.loads.effect import factor_of
+from ...slab.loads.effect import COMBINED, MOMENT_ERROR, factor_of
 from .life import SimulatedLife
 
 _RELEVANT = 12.0
@@ -48,9 +48,12 @@ def points_of_form(form: FormResult) -> list[dict[str, float]]:
 def guides_from(life: SimulatedLife, points: Sequence[Mapping[str, float]]) -> list[Guide]:
     """From design points of FORM's limit state, whose tables do not say which load is the high one."""
     points = list(points) or [{}]
+    reach = max(float(np.linalg.norm(list(points[0].values()))), 2.0)
+    if MOMENT_ERROR in life.lasting_names and any(timeline.loading.renewals for timeline in life.to_come):
+        # The tables hold near the usual ratio of the loads. Far from it, one load's moment may fail the slab.
+        points.append({COMBINED: 0.65 * reach, MOMENT_ERROR: 0.45 * reach})
     if corrosion := life.state.corrosion:
         # The slab may also fail with a sound model, if its bars begin to corrode early and do so fast.
-        reach = max(float(np.linalg.norm(list(points[0].values()))), 2.0)
         start, rate = corrosion.variables
         points.append({name: u / 2 for name, u in points[0].items()} | {start: -0.4 * reach, rate: 0.9 * reach})
     return [guide for point in points for guide in _with_each_load_leading(life, point)]
