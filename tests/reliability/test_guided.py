@@ -7,9 +7,12 @@ from scipy import stats
 
 import reliability_punching as rp
 from reliability_punching.cases.situation import resolve
+from reliability_punching.engine.batch.maps import map_of
 from reliability_punching.engine.distributions.bounded import Bounded
+from reliability_punching.engine.distributions.variables import Marginal
 from reliability_punching.reliability.guided import sampled_from
 from reliability_punching.reliability.limit_states.slabs import Slabs
+from reliability_punching.reliability.opinions.best_estimate import opinion_on
 from reliability_punching.reliability.request import Request
 
 SLAB = rp.Case("en1992-2004", {"fck": 30, "d": 200, "lc": 400, "rho": 0.01}, actions={"Gk": 330, "Qk": 150})
@@ -48,3 +51,22 @@ def test_many_losses_come_from_a_table_that_equals_scipys_beta_law(mean):
     total = mean * (1 - mean) / std**2 - 1
     expected = stats.beta(mean * total, (1 - mean) * total).ppf(stats.norm.cdf(z))
     assert Bounded(1.0).from_standard(mean, std, z) == approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_further_loads_do_not_hide_the_failure_under_one_loads_moment(seed):
+    """The wind alone bounds β from above. With all three loads, FORM's tables show no design point there."""
+    design = {"fck": 26, "d": 157, "lc": 244, "As": 1423, "shape": "circular", "position": "corner", "overhang": 242}
+    wind = {"wind": {"kind": "wind", "Mx": 0.3, "My": 2.9, "Qk": 1.7}}
+    other = {"kind": "own", "psi0": 0.6, "bias": 1.0, "cov": 0.5, "renewal": 0.5, "Mx": -0.1, "Qk": 0.0}
+    case = rp.Case("en1992-2004", design, actions={"Gk": 17, "Qk": 6.8, "Mx_G": 2.0}, loads=wind | {"other": other})
+    case = case.replace(cores=[30.9, 33.2, 35.1, 34.9, 31.0, 30.9, 33.0, 30.3, 33.1], seed=seed)
+    alone = case.replace(Qk=0).replace(loads=wind)
+    assert opinion_on(case, seed).beta < opinion_on(alone, seed).beta + 0.01
+
+
+def test_a_gamma_variable_keeps_its_tails_on_the_array_path():
+    """Expected values are SciPy's."""
+    z, law = np.array([-12.0, -8.6, -8.4, 0.0, 8.4, 8.6, 12.0]), stats.gamma(100, scale=0.4)
+    expected = np.where(z < 0, law.ppf(stats.norm.cdf(z)), law.isf(stats.norm.sf(z)))
+    assert map_of(Marginal("gamma", 40.0, 4.0))(z) == approx(expected, rel=1e-6)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ...arrays import Array, ByRow, Values, find_root, lookup
+from ...arrays import Array, ByRow, Values, clipped, find_root, lookup
 from ..distributions.bounded import Bounded
 from ..distributions.variables import GUMBEL_SCALE, Marginal
 
@@ -47,7 +47,7 @@ def map_of(marginal: Marginal) -> Map:
             _GAMMA_LOG_COVS
         )[0]
         powers = (marginal.std / marginal.mean * lookup(row, position) for row in _gamma_polynomials())
-        return Map(_exponential_polynomial, (marginal.mean, *powers))
+        return Map(_gamma, (*moments, *powers))
     return Map(partial(_within_table, np.asarray(Marginal(kind, 0.0, 1.0).from_standard(_GRID))), moments)
 
 
@@ -96,16 +96,22 @@ def _gamma_polynomials() -> Array:
         np.polynomial.chebyshev.chebpts1(2 * _GAMMA_DEGREE)[:, None],
         np.exp(np.linspace(_GAMMA_LOG_COVS[0], _GAMMA_LOG_COVS[-1], 80)),
     )
-    tail, shapes = special.ndtr(-np.abs(_REACH * nodes)), covs**-2
-    values = np.where(nodes < 0, special.gammaincinv(shapes, tail), special.gammainccinv(shapes, tail)) / shapes
+    values = Marginal("gamma", 1.0, covs).from_standard(_REACH * nodes)
     fitted = np.polyfit(nodes[:, 0], np.log(values) / covs, _GAMMA_DEGREE)
     return np.asarray(CubicSpline(np.log(covs), fitted, axis=1)(_GAMMA_LOG_COVS))
 
 
-def _exponential_polynomial(z: Values, mean: Values, *powers: Values) -> Values:
-    x = np.where(np.abs(z) < _REACH, z / _REACH, np.nan)
+def _gamma(z: Values, mean: Values, std: Values, *powers: Values) -> Values:
+    """The few values beyond the polynomial's reach take the slow inverse."""
+    x = clipped(z / _REACH, -1.0, 1.0)
     total = powers[0] * x + powers[1]
     for power in powers[2:]:
         total *= x
         total += power
-    return mean * np.exp(total)
+    values = mean * np.exp(total)
+    if not np.any(is_far := np.abs(x) == 1):
+        return values
+    values, is_far = np.array(values), np.broadcast_to(is_far, np.shape(values))
+    z, mean, std = (np.broadcast_to(item, is_far.shape)[is_far] for item in (z, mean, std))
+    values[is_far] = Marginal("gamma", mean, std).from_standard(z)
+    return values

@@ -13,7 +13,7 @@ _FARTHEST = 20.0
 """Beyond so many standard deviations the inverse may not converge."""
 _STEP = 1 / 64
 _GRID = np.arange(-_FARTHEST, _FARTHEST + _STEP / 2, _STEP)
-"""The inverse is slow, so more points than these are read from a table, which is within 1e-7 of the whole."""
+"""The inverse is slow, so a law that all points share is read from a table, which is within 1e-7 of the whole."""
 
 
 def _share(first: Values, second: Values, z: Values) -> Values:
@@ -50,7 +50,7 @@ class Bounded(ByRow):
 
     def from_standard(self, mean: Values, std: Values, z: Values) -> Values:
         first, second = self._shapes(mean, std)
-        if np.size(first) == 1 and np.size(z) > len(_GRID):
+        if np.size(first) == 1:
             table = _table(float(np.ravel(first)[0]), float(np.ravel(second)[0]))
             return self.whole * np.clip(_cubic(table, (np.clip(z, -_FARTHEST, _FARTHEST) - _GRID[0]) / _STEP), 0, 1)
         return self.whole * _share(first, second, z)

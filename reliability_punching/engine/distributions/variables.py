@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import gammainccinv, gammaincinv, ndtr
 
 from ...arrays import Array, ByRow, Values, is_number
 from ...calling.interrupts import sheltered
@@ -80,6 +80,8 @@ class Marginal(ByRow):
 
     def from_standard(self, z: Values) -> Values:
         """The value that has the same probability as the standard normal `z`."""
+        if isinstance(self.kind, str) and self.kind == "gamma":
+            return self.mean * _gamma_over_its_mean((self.mean / self.std) ** 2, z)
         if not self.has_closed_form:
             return self._quantile(np.asarray(z, dtype=float))
         if isinstance(self.kind, Bounded):
@@ -144,6 +146,17 @@ class Marginal(ByRow):
         if (own_mean, own_std) != (self.mean, self.std):
             values = self.mean + self.std / own_std * (values - own_mean)
         return np.reshape(values, z.shape)
+
+
+def _gamma_over_its_mean(shape: Values, z: Values) -> Array:
+    """SciPy's inverse is several times as quick as OpenTURNS'. Each tail is taken from its own end."""
+    shape, z = np.broadcast_arrays(shape, z)
+    values, tail, is_low = np.empty(z.shape), np.maximum(ndtr(-np.abs(z)), _SMALLEST), z < 0
+    values[is_low], values[~is_low] = (
+        gammaincinv(shape[is_low], tail[is_low]),
+        gammainccinv(shape[~is_low], tail[~is_low]),
+    )
+    return np.asarray(values / shape)
 
 
 def _fractiles(distribution: Any, tails: Array, upper: bool) -> Array:
