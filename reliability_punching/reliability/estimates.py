@@ -46,6 +46,8 @@ class Estimates:
         """The same for each way to fail, where the array path has looked for it."""
         self.has_ways: Array = np.zeros(count, dtype=bool)
         """The rows for which those distances have been sought, or which were sampled without design points."""
+        self.of_modes: dict[str, Estimates] = {}
+        """FORM's results for single modes, once they have been asked for."""
         self.guesses: list[dict[str, float]] = []
         """Of a single limit state: its design points in standard space, from which similar ones are sampled."""
         self.error: Array = texts("")

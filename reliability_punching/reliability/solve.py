@@ -23,6 +23,7 @@ from .estimates import BY_OPENTURNS, FAILED, INVALID, UNRELIABLE, Estimates
 from .forms.log_margin import SHARED_ERROR
 from .guided import MOST_SAMPLES, sampled_from
 from .limit_states.base import LimitStates, Obstacle
+from .limit_states.slabs import Slabs
 from .lives.guides import points_of, points_of_form
 from .lives.sampling import SIMULATED
 from .request import Engine, Lives, Request
@@ -143,6 +144,15 @@ def _adapt(
 def beta_beside(subject: LimitStates, request: Request, guesses: Sequence[Guess]) -> float | None:
     """β of one slab that is much like another, whose design points are the `guesses`."""
     return solve(subject, replace(request, may_adapt=True, guesses=guesses)).first_beta
+
+
+def form_of_mode(slabs: Slabs, found: Estimates, mode: str) -> Estimates:
+    """FORM on the array path for one mode alone, in the rows that lack it. It is kept with what was `found`."""
+    if mode not in found.of_modes:
+        request = Request(("form",), found.request.seed, Engine.ARRAY)
+        wanted = None if slabs.count == 1 else np.isfinite(found.beta) & ~found.has_ways
+        found.of_modes[mode] = solve(replace(slabs, state=slabs.state.of_mode(mode)), request, wanted)
+    return found.of_modes[mode]
 
 
 def _from_guesses(subject: LimitStates, found: Estimates) -> bool:

@@ -1,6 +1,5 @@
 """Whether the top bars of a slab yield before it punches, and so lower its β."""
 
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -12,8 +11,7 @@ from ...models.model import FLEXURE_MODE
 from ...notices import Remarks
 from ..estimates import Estimates
 from ..limit_states.slabs import Slabs
-from ..request import Engine
-from ..solve import solve
+from ..solve import form_of_mode
 
 BARS_YIELD_FIRST = "bars_yield_first"
 """The code of the notice."""
@@ -38,9 +36,10 @@ def warn_of_flexure(slabs: Slabs, found: Estimates, remarks: Remarks) -> None:
 def _share_of_flexure(slabs: Slabs, found: Estimates) -> Array:
     """From the odds of each mode by FORM, so that every door finds the same. Annex D serves where FORM does not."""
     if found.request.is_numerical and (lacking := np.isfinite(found.beta) & ~found.has_ways).any():
-        by_form = solve(slabs, replace(found.request, methods=("form",), engine=Engine.ARRAY, named=()), wanted=lacking)
-        for way, distances in by_form.distance_of_way.items():
-            found.distance_of_way[way][lacking] = distances[lacking]
+        for mode in slabs.state.modes:
+            ways = (name for name, way in slabs.state.ways.items() if way.mode == mode)
+            for way, distances in zip(ways, form_of_mode(slabs, found, mode).distance_of_way.values(), strict=False):
+                found.distance_of_way[way][lacking] = distances[lacking]
         found.has_ways |= lacking
     flexure, punching = _distances(slabs, found)
     if (lacking := np.isnan(flexure - punching)).any():

@@ -12,6 +12,7 @@ from ...calling.interrupts import sheltered
 from ...engine.problem import Problem
 from ...experiments import annex_d
 from ...models.model import least
+from ...records import Later, OnDemand
 from ...slab.limit_state import LimitState
 from ..estimates import Estimates
 from ..forms.closed_form import ClosedForm
@@ -52,7 +53,7 @@ class Gap:
     parts: Mapping[str, float]
     mean_of_g_kn: float
     real_v_rt: float
-    alpha_r: float | None
+    alpha_r: OnDemand[float | None] = OnDemand()
     sigma_e_over_sigma_r: float | None
 
     @property
@@ -87,18 +88,25 @@ def _sigma_ratio(state: LimitState, points: Mapping[str, Array]) -> float:
     return float(np.std(reduce(np.maximum, state.effects(points).values())) / np.std(least(state.resistances(points))))
 
 
+def real_alpha_r(state: LimitState, found: Estimates) -> float | None:
+    if not (state.actions and found.alpha):
+        return None
+    return float(np.linalg.norm([alpha[0] for name, alpha in found.alpha.items() if name not in state.actions]))
+
+
 def explain_gap(
     state: LimitState,
     mode: str,
     form: ClosedForm,
-    found: Estimates,
+    beta: float,
+    alpha_r: float | Later[float | None] | None,
     mode_beta_r: float,
     system_beta_r: float,
     after_survival: float | None,
 ) -> Gap | None:
     """`mode` governs Annex D. The two βR are sampled, for that mode and for all modes against Ed.
 
-    `state` and `found` are without any load that was survived, and `after_survival` is β with it.
+    `state` and its `beta` are without any load that was survived, and `after_survival` is β with it.
     """
     points = _even_points(state.problem())
     resistances = state.mean_form(points)[mode] + np.zeros(_POINTS)
@@ -114,12 +122,9 @@ def explain_gap(
     }
     if len(state.modes) > 1:
         stages["other_modes"] = system_beta_r / annex_d.ALPHA_R
-    stages["fixed_alpha_r"] = float(found.beta[0]) if state.actions else system_beta_r / annex_d.ALPHA_R
+    stages["fixed_alpha_r"] = beta if state.actions else system_beta_r / annex_d.ALPHA_R
     if after_survival is not None:
         stages["survived_load"] = after_survival
-    alpha_r = None
-    if state.actions and found.alpha:
-        alpha_r = float(np.linalg.norm([alpha[0] for name, alpha in found.alpha.items() if name not in state.actions]))
     return Gap(
         total=float(list(stages.values())[-1] - form.beta),
         parts=dict(zip(stages, np.diff([form.beta, *stages.values()]).tolist(), strict=True)),

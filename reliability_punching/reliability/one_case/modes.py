@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..guided import sampled_from
 from ..lives.guides import points_of_form
 from ..request import Engine
-from ..solve import WIDEST_GAP, solve
+from ..solve import WIDEST_GAP, form_of_mode, solve
 from .solution import Solution
 
 _CHECKED_TOGETHER = "The independent check was of all modes together."
@@ -25,16 +25,16 @@ class ModeAlone:
         self._slabs = replace(solution.slabs, state=solution.state.of_mode(name))
         self._request = replace(solution.request_aside(solution.cov_of_parts), engine=solution.request.engine)
         self._form: FormResult | None = None
-        quick = self._without_own_check() if self._request.engine is Engine.OPENTURNS else None
+        quick = self._without_own_check(solution, name) if self._request.engine is Engine.OPENTURNS else None
         self.result: Result = quick or solution.result_of(solve(self._slabs, self._request))
         if quick is None:
             self._form = self.result.form
 
-    def _without_own_check(self) -> Result | None:
+    def _without_own_check(self, solution: Solution, name: str) -> Result | None:
         request, settings = self._request, self._slabs.settings
         if request.methods != ("form", "sampling") or self._slabs.obstacles()[0]:
             return None
-        first = solve(self._slabs, replace(request, methods=("form",), engine=Engine.ARRAY))
+        first = form_of_mode(solution.slabs, solution.found, name)
         distance = float(first.distance[0])
         form = FormResult(beta=distance, pf=probability_of(distance)) if np.isfinite(distance) else self.form()
         found = sampled_from(self._slabs, 0, [*first.guesses, *points_of_form(form)], request)

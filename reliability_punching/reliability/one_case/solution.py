@@ -33,7 +33,7 @@ from ..opinions.best_estimate import BestEstimate, best_estimate_of
 from ..opinions.predictive import Predictive, predictive_of
 from ..request import ASIDE_COV, METHODS, Engine, Lives, Request
 from ..solve import NO_CLOSED_FORM, beta_beside, solve
-from .gap import Gap, causes_in_words, explain_gap
+from .gap import Gap, causes_in_words, explain_gap, real_alpha_r
 
 ALL_METHODS = Request(METHODS, seed=0)
 _NOTABLE_SHARE = 0.25
@@ -188,16 +188,16 @@ class Solution:
         state, mode, found = self.state.without_survival(), self.annex_d.mode, self.found
         if not self.request.samples or found.first_beta is None or len(state.to_come) > 1:
             return None
-        if self.state.survived:
-            found = self.aside(state)
-        system = alone = self.beta_aside(state.without_actions()) if state.actions else found.first_beta
+        beta = self.beta_aside(state) if self.state.survived else found.first_beta
+        system = alone = self.beta_aside(state.without_actions()) if state.actions else beta
         if len(self.forms) > 1:
             alone = self.beta_aside(state.without_actions().of_mode(mode))
-        if found.first_beta is None or system is None or alone is None:
+        if beta is None or system is None or alone is None:
             return None
+        alpha_r = self.later(lambda: real_alpha_r(state, self.aside(state) if self.state.survived else found))
         mode_beta_r, system_beta_r = alone * self.slabs.scale, system * self.slabs.scale
         after_survival = self.unscaled.beta if self.state.survived else None
-        return explain_gap(state, mode, self.forms[mode], found, mode_beta_r, system_beta_r, after_survival)
+        return explain_gap(state, mode, self.forms[mode], beta, alpha_r, mode_beta_r, system_beta_r, after_survival)
 
     @cached_property
     def result(self) -> Result:
@@ -227,7 +227,7 @@ class Solution:
 
     @cached_property
     def alternatives(self) -> tuple[Alternative, ...]:
-        return alternatives_of(self.slabs, self.request_aside(ASIDE_COV))
+        return alternatives_of(self.slabs, replace(self.request_aside(ASIDE_COV), may_adapt=True))
 
     @cached_property
     def turkstra(self) -> dict[str, float | None] | None:
@@ -248,7 +248,7 @@ class Solution:
         years = case.evidence.get("remaining_life", target.reference_period)
         if years == target.reference_period:
             return None
-        return self.aside(resolve(case.replace(reference_period=years, target_beta=target.beta)).limit_state).first_beta
+        return self.beta_aside(resolve(case.replace(reference_period=years, target_beta=target.beta)).limit_state)
 
     @cached_property
     def target(self) -> Target:
