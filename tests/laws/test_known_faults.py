@@ -307,3 +307,7 @@ def test_law_1_both_engines_find_the_nearest_design_point_of_a_corroding_slab(se
 @pytest.mark.slow
 def test_law_9_the_simulation_meets_failure_in_service_beside_a_construction_stage():
     assert refusal_of(9, draw(4327)) is None
+
+
+def test_law_6_the_age_of_the_concrete_is_said_to_be_unused_beside_cores_without_a_prior():
+    assert refusal_of(6, draw(5260)) is None

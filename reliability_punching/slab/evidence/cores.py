@@ -40,7 +40,9 @@ def _update(table: Entries, known: Knowledge) -> None:
     prior, results = _in_situ(known.basic), _cores(table, known.remarks) if "cores" in table else None
     learn("fc", Measured("cores", prior, belief_in(prior), results), known, has_prior=table.get("prior") != "none")
     if table.get("prior") == "none":
-        known.remarks.assumptions.append("fc rests on the cores alone, and does not depend on fck or variables.fc.")
+        known.remarks.assumptions.append(
+            "fc rests on the cores alone, and does not depend on fck, variables.fc or variables.age_days."
+        )
     elif results is not None and prior.kind != "lognormal":
         known.remarks.assumptions.append("The cores' prior is lognormal: variables.fc.distribution is not used.")
     if results is not None:
