@@ -18,9 +18,13 @@ from .methods.mixture import Mixture
 from .methods.sampling import History
 
 _MOST_ROUNDS, _WORTH_A_ROUND, _GUARD = 8, 25, 0.1
+_SECOND_LOOK = 0.5
+"""The first density's share of the second round, lest a region be given up after one round has missed it."""
 _PILOTS, _SHARE_OF_A_PILOT = (600, 2400), 1 / 60
 """The fewest and the most points of a round. Later rounds take this share of what the estimate would still need."""
 _NEW_CENTRES, _LONE_POINT, _SHARE_OF_A_NEW_CENTRE = 2, 0.1, 0.05
+_FIRST_POINTS, _RESTARTS, _HEAVY = 64, 3, 100
+"""A point is heavy if it counts for so many average ones."""
 _POINTS_IN_A_CENTRE, _POINTS_IN_A_SPREAD = 5, 20
 """What a component's former centre and the standard normal's spread are worth beside new points."""
 _CLIPPED, _LEAST_SHARE = 5, 3e-3
@@ -44,6 +48,8 @@ class Means:
     errors: Array
     """The standard error of each mean."""
     samples: int
+    heaviest: tuple[float, Array]
+    """The largest share that one point has in the first mean, and that point."""
 
 
 @dataclass(frozen=True)
@@ -129,7 +135,7 @@ def adapted(
             continue
         found = _Found(u[counts], wanted[counts], weights[counts], start)
         fitted = found.fitted_from(found.with_new_centres(fitted) if count > 1 else fitted, count > 1)
-        mixtures.append(_with_twins(fitted, found.u, found.wanted).blend(start, _GUARD))
+        mixtures.append(_with_twins(fitted, found.u, found.wanted).blend(start, _GUARD if count > 1 else _SECOND_LOOK))
         needed = len(u) * np.max(np.sum(shares**2, axis=1)) / target_cov**2
         if count > 1 and needed < _WORTH_A_ROUND * size:
             break
@@ -203,7 +209,7 @@ def _refitted(mixture: Mixture, u: Array, weights: Array) -> Mixture:
 
 def ever_finer_means(integrand: Integrand, mixture: Mixture, seed: int, points: int) -> Iterator[Means]:
     """From so many `points` in each copy at first, and then from up to twice as many each time."""
-    sums, first, stop = np.zeros(1), 0, points
+    sums, first, stop, largest, heaviest = np.zeros(1), 0, points, 0.0, mixture.centres[0]
     # Sobol's points are most even in their first coordinates, which go to the variables that matter most.
     ranks = np.argsort(np.argsort(-(mixture.shares @ mixture.centres**2), kind="stable"))
     step = max(integrand.block // REPLICATES, 1)
@@ -214,11 +220,14 @@ def ever_finer_means(integrand: Integrand, mixture: Mixture, seed: int, points: 
             flat = part.reshape(-1, z.shape[2])
             u = mixture.at(ndtr(flat[:, 0]), flat[:, 1 + ranks])
             terms = integrand(u) * mixture.weights(u)
+            if terms[0].max() > largest:
+                largest, heaviest = float(terms[0].max()), u[np.argmax(terms[0])]
             sums = sums + terms.reshape(len(terms), REPLICATES, -1).sum(axis=2).T
         means = sums.mean(axis=0)
         with np.errstate(all="ignore"):
             scatter = np.abs(means) * np.nan_to_num(np.std(sums / means, axis=0, ddof=1))
-        yield Means(means / stop, WIDENING * scatter / np.sqrt(REPLICATES) / stop, stop * REPLICATES)
+        errors, share = WIDENING * scatter / np.sqrt(REPLICATES) / stop, largest / max(sums[:, 0].sum(), 1e-300)
+        yield Means(means / stop, errors, stop * REPLICATES, (share, heaviest))
         first, stop = stop, stop + (stop if stop < 256 else 2 ** (stop.bit_length() - 2))
 
 
@@ -230,11 +239,18 @@ def integrated(
     wanted_cov: WantedCov,
     most: int,
 ) -> Rounds:
-    """The first function is sampled until it has the CoV that is wanted of such a value, on `most` points at most."""
-    mixture, rounds = adapted(integrand, start, rng, wanted_cov(0.1), slice(1)), []
-    for means in ever_finer_means(integrand, mixture, seed, 64):
-        rounds.append(means)
-        value = float(means.values[0])
-        if not value > 0 or _cov(means) <= wanted_cov(value) or 2 * means.samples > most:
-            break
-    return Rounds(tuple(rounds), mixture)
+    """The first function is sampled until it has the CoV that is wanted of such a value, on `most` points at most.
+
+    One point in a region that the density has missed would take very many to outweigh. It becomes a centre instead,
+    and the estimate begins again with fresh points.
+    """
+    mixture, rounds, restarts = adapted(integrand, start, rng, wanted_cov(0.1), slice(1)), list[Means](), 0
+    finer = ever_finer_means(integrand, mixture, seed, _FIRST_POINTS)
+    while True:
+        rounds.append(means := next(finer))
+        value, cov, (share, point) = float(means.values[0]), _cov(means), means.heaviest
+        if not value > 0 or cov <= wanted_cov(value) or 2 * means.samples > most:
+            return Rounds(tuple(rounds), mixture)
+        if restarts < _RESTARTS and share > max(cov / 2, _HEAVY / means.samples, wanted_cov(value)):
+            mixture, rounds, restarts = mixture.blend(Mixture.around(point[None]), _GUARD), [], restarts + 1
+            finer = ever_finer_means(integrand, mixture, seed + restarts, _FIRST_POINTS)

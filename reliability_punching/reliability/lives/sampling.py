@@ -23,8 +23,9 @@ from .timeline import Timeline
 SIMULATED = "The sampled β is that of simulated lives."
 _SPELLS_IN_A_BLOCK = 60_000
 _LEAST_SLOPE = 1.5
-_LATE = 1.0
-"""The standard normal of the chosen spell's date at which a corroding slab is first looked at."""
+_LATE = (3.0, 5.5), (1.0, 2.0)
+"""Standard normals of the rate of corrosion, and of the date at which such a slab is first looked at. A region that
+needs a rare rate is reached only in the last years."""
 
 
 def _spell_name(timeline: Timeline) -> str:
@@ -93,8 +94,9 @@ class Sampler(SamplerOfEvents):
             for history in (own for own in timeline.histories if own.load.variable == guide.load):
                 score = float(score_in_part(guide.score, history.lengths.max() / timeline.years))
                 corrosion = self.life.state.corrosion
-                is_late = corrosion is not None and guide.normals.get(corrosion.variables[1], 0.0) > 1
-                return {**guide.normals, _in_the_spell(guide.load): score, _spell_name(timeline): _LATE * is_late}
+                rate = guide.normals.get(corrosion.variables[1], 0.0) if corrosion else 0.0
+                date = float(np.interp(rate, *_LATE)) * (rate > 1)
+                return {**guide.normals, _in_the_spell(guide.load): score, _spell_name(timeline): date}
         return {**guide.normals, guide.load: guide.score}
 
     def _terms_of_failing(self, u: Normals) -> Array:
