@@ -1,6 +1,8 @@
 """One limit state as OpenTURNS takes it, with or without a load that it has survived."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from ...engine.analysis import analyse_problem
 from ...engine.conditional import (
@@ -32,6 +34,8 @@ class Single:
     """The ways to fail after a survived load, if there are several. Two tangent planes describe only one."""
     mode: str = ""
     """That of a way. The ways of one mode have survived the same."""
+    _forms: dict[tuple[str, int, int], FormResult] = field(default_factory=dict, compare=False, repr=False)
+    """A way serves both the whole slab and its mode alone, so what has been found for it is kept."""
 
     def solved(self, settings: Settings, request: Request) -> tuple[Result, float | None]:
         """The result, and the probability that the survived load would have broken the slab."""
@@ -58,20 +62,32 @@ class Single:
         if self.margins is None:
             return solve_form(self.problem, settings, request.seed, not request.spares_calls, _OF_CORROSION)
         ways = [
-            (solve_form(way.problem, settings, request.seed, together=_OF_CORROSION), way)
-            for way in self.ways or (self,)
+            (way._kept("before", way._before_the_load, settings, request.seed), way) for way in self.ways or (self,)
         ]
-        nearest, tests = None, dict[str, FormResult]()
+        nearest = None
         for before, way in sorted(ways, key=lambda item: distance_of(item[0])):
             # Surviving never lowers β, so a way that lies farther out even without it cannot be the nearest.
             if nearest is None or distance_of(before) < distance_of(nearest):
-                if way.mode not in tests:
-                    assert way.margins is not None
-                    tests[way.mode] = form_of_the_test(way.problem, way.margins, settings, request.seed)
-                after = way._after_the_load(before, tests[way.mode], settings, request.seed)
+                first = next(own for _, own in ways if own.mode == way.mode)
+                of_test = first._kept("test", first._of_the_test, settings, request.seed)
+                after = way._kept("after", partial(way._after_the_load, before, of_test), settings, request.seed)
                 nearest = min(nearest or after, after, key=distance_of)
         assert nearest is not None
         return nearest
+
+    def _kept(
+        self, stage: str, search: Callable[[Settings, int], FormResult], settings: Settings, seed: int
+    ) -> FormResult:
+        if (key := (stage, settings.max_form_calls, seed)) not in self._forms:
+            self._forms[key] = search(settings, seed)
+        return self._forms[key]
+
+    def _before_the_load(self, settings: Settings, seed: int) -> FormResult:
+        return solve_form(self.problem, settings, seed, together=_OF_CORROSION)
+
+    def _of_the_test(self, settings: Settings, seed: int) -> FormResult:
+        assert self.margins is not None
+        return form_of_the_test(self.problem, self.margins, settings, seed)
 
     @property
     def _corrodes(self) -> bool:

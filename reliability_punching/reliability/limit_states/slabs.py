@@ -1,7 +1,7 @@
 """The limit states of a case, or of a group of cases."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -130,7 +130,21 @@ class Slabs(LimitStates):
         state = self.state.take((row, 0))
         single = Single(state.problem())
         if state.survived:
-            each = [(way.mode, state.of_way(way)) for way in state.ways.values()] if len(state.ways) > 1 else []
-            ways = tuple(Single(own.problem(), own.margins, mode=mode) for mode, own in each)
-            single = Single(state.problem(), state.margins, ways)
+            single = Single(state.problem(), state.margins, self._ways if self.count == 1 else _ways_of(state))
         return single if state.accuracy is Accuracy.EXACT else Lived(**vars(single), state=state)
+
+    @cached_property
+    def _ways(self) -> tuple[Single, ...]:
+        return _ways_of(self.state.take((0, 0)))
+
+    def of_mode(self, name: str) -> "Slabs":
+        """For one case, the mode shares its ways to fail with the whole slab."""
+        alone = replace(self, state=self.state.of_mode(name))
+        if self.count == 1 and self.state.survived:
+            vars(alone)["_ways"] = tuple(way for way in self._ways if way.mode == name)
+        return alone
+
+
+def _ways_of(state: LimitState) -> tuple[Single, ...]:
+    each = [(way.mode, state.of_way(way)) for way in state.ways.values()] if len(state.ways) > 1 else []
+    return tuple(Single(own.problem(), own.margins, mode=mode) for mode, own in each)

@@ -22,7 +22,7 @@ class ModeAlone:
     """OpenTURNS' search for design points takes far longer than all else, so it waits until those are asked for."""
 
     def __init__(self, solution: Solution, name: str) -> None:
-        self._slabs = replace(solution.slabs, state=solution.state.of_mode(name))
+        self._slabs = solution.slabs.of_mode(name)
         self._request = replace(solution.request_aside(solution.cov_of_parts), engine=solution.request.engine)
         self._form: FormResult | None = None
         quick = self._without_own_check(solution, name) if self._request.engine is Engine.OPENTURNS else None
