@@ -25,9 +25,11 @@ _CONVERGED = 4e-3
 """A move this small leaves an error of about 1e-5 in β."""
 _SLIGHT = 0.08
 """A kink that moves the point by less leaves an error below 1e-3."""
-_MAX_ITERATIONS, _BEFORE_KINKS, _FOUND_AGAIN = 60, 20, 0.1
+_MAX_ITERATIONS, _BEFORE_KINKS, _FOUND_AGAIN = 60, 20, 0.2
 _STEPS_AFTER_A_TEST = 20
 """Steps that have not settled by then circle round a kink."""
+_FAR_MODE = 25.0
+"""A mode whose β² exceeds another's by this much gets no samples and no share of the risk."""
 _PROBES = (0.5, 1.0)
 _WORTH_A_RESTART = 4e-3
 """In β², which is 5e-4 in a β of 4."""
@@ -35,8 +37,11 @@ _SAME_REGION = 1.5
 """An iteration that ends farther than this from its start has left that region of failure."""
 
 
-def _iterate(margin: Margin, start: Array, known: Points | None = None) -> Points:
-    """An iteration that comes close to a `known` design point would only find it again, and ends there."""
+def _iterate(margin: Margin, start: Array, known: Points | None = None, relevant: Array | None = None) -> Points:
+    """An iteration that comes close to a `known` design point would only find it again, and ends there.
+
+    A point whose β is above the `relevant` one is placed only roughly.
+    """
     beta, norms, found = np.full((margin.count, 1), np.nan), np.ones((margin.count, 1)), start.copy()
     rows, u, done = np.arange(margin.count), start, np.zeros(margin.count, dtype=bool)
     before, damping = np.zeros(start.shape), np.ones(beta.shape)
@@ -47,7 +52,10 @@ def _iterate(margin: Margin, start: Array, known: Points | None = None) -> Point
         # Full steps can circle round a sharp bend, or round the slight kinks of a table.
         damping = np.where((dot(move, before) < 0) & (iteration > 5), damping / 2, damping)
         length = np.sqrt(dot(move, move))
-        settled = ((damping * length < _CONVERGED) & (length < _SLIGHT))[:, 0] & ~done
+        is_close = damping * length < _CONVERGED
+        if relevant is not None:
+            is_close |= linear_beta > relevant[rows]
+        settled = (is_close & (length < _SLIGHT))[:, 0] & ~done
         if margin.batch.plane and len(damped := np.flatnonzero(settled & (length[:, 0] > _CONVERGED))):
             # Before a level stretch, as where the bars are gone, a steep tangent promises a point that is not there.
             reached = _distance_through(margin.take(damped), np.ascontiguousarray((u + move)[:, damped]))
@@ -259,18 +267,21 @@ def design_points(batch: Batch, count: int) -> dict[str, Points]:
 
 def _unconditional_points(batch: Batch, count: int) -> tuple[dict[str, Points], dict[str, Points]]:
     """The nearest ones, and the farther ones of a batch with a plane."""
-    found, first, farther = {}, {}, {}
+    found, first, farther, relevant = {}, {}, {}, np.full((count, 1), np.inf)
     with np.errstate(all="ignore"):
         for mode in batch.offsets:
             margin = Margin(batch.of_mode(mode), count)
-            points = found[mode] = _iterate(margin, np.zeros((len(margin.names), count, 1)))
+            points = found[mode] = _iterate(margin, np.zeros((len(margin.names), count, 1)), relevant=relevant)
             rows, start = _restart(margin, points) if margin.scanned else (np.zeros(0, dtype=int), points.u)
             if len(rows):
-                other = _iterate(margin.take(rows), start)
+                other = _iterate(margin.take(rows), start, relevant=relevant[rows])
                 # An unsettled restart leaves the row in doubt, and NaN sends it to the full engine.
                 better = ~(np.abs(other.beta) >= np.abs(points.beta[rows]))[:, 0]
                 points.adopt(rows[better], other.take(better))
             first[mode] = points
+            # A survived load may leave a far mode as the nearest.
+            if batch.test is None and not batch.plane:
+                relevant = np.fmin(relevant, np.sqrt(np.maximum(points.beta, 0) ** 2 + _FAR_MODE))
             if batch.plane:
                 found[mode], farther[mode] = _both_in_the_plane(margin, points)
         least_beta = np.maximum(reduce(np.minimum, (points.beta for points in found.values())), 0)

@@ -55,12 +55,13 @@ class Margin:
         """`rows` are in order."""
         return self if len(rows) == self.count else Margin(self.batch.take(rows), len(rows))
 
-    def with_changes(self, u: Array, steps: Array, names: list[str]) -> tuple[Array, Array]:
+    def with_changes(self, u: Array, steps: Array, names: list[str], quick: bool = True) -> tuple[Array, Array]:
         """h at `u`, and its change for a step along each of `names` in turn. A last axis may hold several points."""
         # For few rows a second call of the formulas would take longer than the steps that it spares the capacity.
         batch, space, count = self.batch, self.batch.space, len(names if self.count <= _FEW_ROWS else self.own)
         z = space.normals(u)
-        here = space.physical(z)
+        # The tables' slight kinks would spoil a gradient, but not a chord.
+        here = space.physical(z, quick)
 
         def stacked(first: int, last: int) -> dict[str, Values]:
             moved: dict[str, Array] = {}
@@ -68,7 +69,7 @@ class Margin:
                 for name, share in space.moved_by(names[i]).items():
                     if name not in moved:
                         moved[name] = np.repeat(np.asarray(here[name])[None], last - first + 1, axis=0)
-                    moved[name][i - first + 1] = space.maps[name](z[name] + share * steps[i])
+                    moved[name][i - first + 1] = space.maps[name](z[name] + share * steps[i], quick)
             return {**here, **moved}
 
         own, shape = stacked(0, count), (count + 1, self.count, u.shape[-1])
@@ -98,7 +99,7 @@ class Margin:
 
     def linearised(self, u: Array) -> tuple[Array, Array, Array]:
         """β of the tangent plane at `u`, h's gradient, and its norm with U."""
-        h, changes = self.with_changes(u, np.full(len(u), _STEP), self.names)
+        h, changes = self.with_changes(u, np.full(len(u), _STEP), self.names, quick=False)
         gradient = changes / _STEP
         norm = np.sqrt(self.sigma**2 + dot(gradient, gradient))
         return (h - dot(gradient, u)) / norm, gradient, norm

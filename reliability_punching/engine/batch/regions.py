@@ -56,6 +56,15 @@ def dips_of(distances: Array) -> Array:
     return np.where(is_dip, distances, np.inf)
 
 
+def _are_bent(margin: Margin, points: Points, rests: Array, spreads: Array, reach: Array) -> Array:
+    """For each variable that is scanned, whether either end of its line falls short of the tangent."""
+    u, found = points.u[: len(margin.scanned)], []
+    for steps in (-reach - u, reach - u):
+        changes = np.nan_to_num(margin.with_changes(points.u, steps, margin.scanned)[1] / spreads, nan=-np.inf)
+        found.append(changes < -u / rests * steps - _STRAIGHT)
+    return np.asarray(found[0] | found[1])
+
+
 def far_region(margin: Margin, points: Points, least_beta: Array, first: Points) -> tuple[Array, ...]:
     """The rows in which failure also lies far from the design point, a point there, whether that covers it all, how
     near to the origin it comes, along which variable it lies, and that variable's value at a rival design point.
@@ -69,18 +78,18 @@ def far_region(margin: Margin, points: Points, least_beta: Array, first: Points)
     if margin.batch.plane:
         far, largest, left, nearest = _in_the_plane(margin, first, points, least_beta)
 
-    def beta_given(i: int, values: Array, rows: Array | slice) -> Array:
+    are_bent = _are_bent(margin, points, rests, spreads, reach)
+
+    def beta_given(i: int, values: Array, rows: Array) -> Array:
         """β of the other variables, with this one held at each of `values`."""
-        u, part = points.u[:, rows], margin if isinstance(rows, slice) else margin.take(rows)
+        u, part = points.u[:, rows], margin.take(rows)
         h = part.along(u, {margin.scanned[i]: np.concatenate([0 * u[i : i + 1], values - u[i]])})
         return np.asarray(np.nan_to_num(rests[i, rows] + (h[1:] - h[0]) / spreads[i, rows], nan=-np.inf))
 
     for i, (u, rest) in enumerate(zip(points.u, rests, strict=False)):
         if margin.scanned[i] in margin.batch.plane:
             continue
-        ends = np.stack([-reach, reach])
-        is_bent = (beta_given(i, ends, slice(None)) < rest - u / rest * (ends - u) - _STRAIGHT).any(axis=0)
-        rows = np.flatnonzero(is_bent & np.isfinite(points.beta + reach))
+        rows = np.flatnonzero(are_bent[i] & np.isfinite(points.beta + reach))
         if not len(rows):
             continue
         values, each = SCAN[:, None, None] * reach[rows], np.arange(len(rows))
