@@ -40,6 +40,6 @@ def _first_year_below(solution: Solution, years: float) -> int | None:
     from ..years.of_slab import SlabYears
 
     curves = SlabYears(situation, math.ceil(years)).sampled(
-        _COV_OF_THE_YEARS, situation.settings.max_samples, solution.seed
+        _COV_OF_THE_YEARS, situation.settings.max_samples, solution.seed, solution.found.guesses
     )
     return curves.annual.first_below(target.beta)

@@ -99,7 +99,8 @@ def best_estimate_of(own: Slabs, found: Estimates) -> BestEstimate:
         except InputError as error:
             return BestEstimate(status=NOT_APPLICABLE, reason=str(error))
         slabs = Slabs.of(replace(situation, settings=own.settings))
-        found = solve(slabs, request)
+        # Lives take far longer, and this error is still a small part of the interval.
+        found = solve(slabs, replace(request, least_cov=2 * own.settings.target_cov * slabs.needs_lives(request)))
     opinion, slab = judged_opinion(slabs, found, used), slabs.situation.slab
     if opinion.beta is None:
         return BestEstimate(**vars(opinion))

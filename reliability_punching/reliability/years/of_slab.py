@@ -1,6 +1,6 @@
 """A slab through the years: by simulated lives, and by FORM on the tables of every period."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from ...arrays import Array
 from ...cases.situation import Situation, with_real_slab
+from ...engine.adaptive import Guess
 from ...engine.batch.form import design_points
 from ...engine.batch.margin import Points
 from ...engine.methods.mixture import Mixture
@@ -91,24 +92,32 @@ class SlabYears:
             standing[0] = stands[0]
         return Fates(np.diff(failed, axis=0), standing, failed[self.checked])
 
-    def _start(self) -> Mixture:
-        life, centres = self.lived[-1][1].life, []
+    def _points_by_year(self) -> Iterator[tuple[int, Sequence[Guess]]]:
+        """FORM's design points for some periods, each with its years."""
         guiding = np.unique(np.round(np.append(np.linspace(1, self.years, _GUIDING_YEARS), 3)))
         for anchor in self.tabled:
             for row in np.flatnonzero(np.isin(anchor.years, guiding)).tolist():
-                for guide in guides_from(life, points_of(anchor.points, anchor.batch.space.names, row)):
-                    score = float(score_in_part(guide.score, 1 / anchor.years[row]))
-                    centres.append({**guide.normals, in_the_year(guide.load): score})
-                    if life.state.corrosion or len(life.histories) > 1:
-                        centres.append({**guide.normals, before_the_year(guide.load): max(guide.score, 1.0)})
+                yield int(anchor.years[row]), points_of(anchor.points, anchor.batch.space.names, row)
+
+    def _start(self, first_year: Sequence[Guess]) -> Mixture:
+        life, centres = self.lived[-1][1].life, []
+        for years, points in [(1, first_year)] if first_year else self._points_by_year():
+            for guide in guides_from(life, points):
+                score = float(score_in_part(guide.score, 1 / years))
+                centres.append({**guide.normals, in_the_year(guide.load): score})
+                if life.state.corrosion or len(life.histories) > 1:
+                    centres.append({**guide.normals, before_the_year(guide.load): max(guide.score, 1.0)})
         loads = [history.load.variable for history in life.to_come[-1].histories]
         return first_density(life, self.names, centres, [in_the_year(name) for name in loads])
 
-    def sampled(self, target_cov: float, most: int, seed: int) -> Curves:
+    def sampled(self, target_cov: float, most: int, seed: int, first_year: Sequence[Guess] = ()) -> Curves:
+        """The design points of the `first_year` spare it FORM on all periods."""
         spells, rng = sum(len(risks.ends) for _, risks in self.lived), np.random.default_rng([seed, 1])
         most = min(most, max(_MOST_SPELLS // spells, 10_000))
         block = max(_SPELLS_IN_A_BLOCK // max(len(risks.ends) for _, risks in self.lived), 16)
-        return sample_years(lambda u: self._fates(u, rng), self.years, self._start(), seed, target_cov, most, block)
+        return sample_years(
+            lambda u: self._fates(u, rng), self.years, self._start(first_year), seed, target_cov, most, block
+        )
 
     def by_form(self) -> tuple[Array, Array]:
         """The annual and the cumulative β. Modes and patterns count by the weakest, and periods as independent."""
