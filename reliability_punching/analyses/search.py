@@ -1,5 +1,6 @@
 """The least value of one key at which the judge is content. The array path searches, and OpenTURNS confirms."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -132,7 +133,7 @@ class Trial:
         first = int(np.argmax(reserves >= 0))
         is_at_end = first == 0
         while first and abs(values[first] - values[first - 1]) > 1.5 * step and not _is_settled(reserves, found):
-            values = _rounded(np.linspace(values[first - 1], values[first], POINTS), step)
+            values = _finer_grid(values[first - 1], values[first], step)
             reserves, found = self._at(name, values)
             first = int(np.argmax(reserves >= 0))
         is_at_end |= bool(first and np.isnan(reserves[first - 1]) and not _is_settled(reserves, found))
@@ -195,6 +196,13 @@ def _worth_solving(reserves: Array, is_left: Array) -> int | None:
         is_bracketed = stop < len(reserves) and reserves[start] < 0
         expected = expected if is_bracketed and not start <= crossing <= stop else crossing
     return int(between[np.argmin(np.abs(between - np.clip(expected, start, stop)))])
+
+
+def _finer_grid(failing: float, passing: float, step: float) -> Array:
+    """With the fewest points that reach the `step` in as few grids as the most points would."""
+    steps = round(abs(passing - failing) / step)
+    grids = math.ceil(math.log(steps, POINTS - 1))
+    return _rounded(np.linspace(failing, passing, math.ceil(steps ** (1 / grids)) + 1), step)
 
 
 def _rounded(values: Array, step: float) -> Array:

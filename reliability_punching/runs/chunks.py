@@ -9,7 +9,6 @@ import numpy as np
 from ..arrays import Array
 from ..progress import working_on
 from .checkpoint import Checkpoint, Columns
-from .texts import coded
 from .workers import run_tasks
 
 REUSED = "reused"
@@ -63,6 +62,8 @@ def run_chunks(
 
 def _numbered(start: int, task: Callable[[], Columns]) -> tuple[int, Columns]:
     """Texts are coded where they are made, which spares the one process that collects and stores them."""
+    from .texts import coded  # It needs pandas, which a search that only shares our columns' names does not.
+
     return start, {name: coded(values) if values.dtype == object else values for name, values in task().items()}
 
 
