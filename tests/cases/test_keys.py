@@ -4,7 +4,7 @@ import pytest
 
 import reliability_punching as rp
 from reliability_punching.cases.case import SECTIONS
-from tests.laws.generator import table_of_tests
+from tests.laws.drawn import table_of_tests
 
 DESIGN = {"fck": 30, "d": 200, "lc": 400, "rho": 0.01}
 TABLES = {

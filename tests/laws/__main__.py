@@ -9,7 +9,8 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from tests.laws.generator import draw, table_of_tests
+from tests.laws.drawn import table_of_tests
+from tests.laws.generator import draw
 from tests.laws.laws import LAWS, laws_for, refusal_of
 
 MOST_REFUSED = 0.2

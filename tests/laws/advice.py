@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import reliability_punching as rp
-from tests.laws.generator import Dice
+from tests.laws.drawn import Dice
 from tests.laws.solving import Refused, row_of, solved, unproved, variant, without_evidence
 
 

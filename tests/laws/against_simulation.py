@@ -7,7 +7,7 @@ The product's side is `of_the_product`, and `assert_agrees` compares the two.
 import functools
 
 import reliability_punching as rp
-from tests.laws.generator import Dice
+from tests.laws.drawn import Dice
 from tests.laws.simulated_cases import within_the_simulation
 from tests.laws.simulation import simulated_annual_beta, simulated_beta
 from tests.laws.solving import Refused, row_of

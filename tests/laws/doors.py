@@ -20,7 +20,7 @@ from reliability_punching.slab.evidence.kinds import SURVIVAL_KEYS
 from reliability_punching.slab.evidence.past_loads import PAST_KEYS
 from reliability_punching.web import answers
 from reliability_punching.web.requests import Start
-from tests.laws.generator import Dice
+from tests.laws.drawn import Dice
 from tests.laws.solving import Refused, noise, row_of
 
 

@@ -19,11 +19,11 @@ from reliability_punching.models.registry import CURRENT_CODES
 from reliability_punching.reliability.many_cases.rows import single_situation
 from reliability_punching.slab.evidence.kinds import EVIDENCE_KINDS, SURVIVAL_KEYS
 from reliability_punching.slab.loads.kinds import KINDS
-from tests.laws import generator
+from tests.laws import recipes
 from tests.laws.advice import advice_holds
 from tests.laws.against_simulation import a_plain_simulation_agrees
 from tests.laws.doors import every_door_gives_the_same_answer
-from tests.laws.generator import Dice
+from tests.laws.drawn import Dice
 from tests.laws.mechanics import the_real_slab_has_no_steps, the_real_slab_obeys_mechanics
 from tests.laws.solving import METHODS, Refused, noise, row_of, solved, unproved, variant, without_evidence
 
@@ -79,9 +79,9 @@ def the_code_does_not_change_the_slab(drawn):
     """Annex D is the exception. It sets the resistance against the design load, so load factors move it."""
     case, dice = drawn.case, Dice(drawn.seed, 3)
     before = row_of(case)
-    options = {"options": generator.options(dice, case.definition, drawn, share=0.7)}
-    factors = {"actions": {key: value for key, value in case.actions.items() if key not in generator.LOAD_FACTORS}}
-    factors["actions"] |= generator.load_factors(dice, case.definition)
+    options = {"options": recipes.options(dice, case.definition, drawn, share=0.7)}
+    factors = {"actions": {key: value for key, value in case.actions.items() if key not in recipes.LOAD_FACTORS}}
+    factors["actions"] |= recipes.load_factors(dice, case.definition)
     factors |= {f"loads.{name}.gamma": dice.number(1.2, 1.8) for name in case.loads}
     after = row_of(case.replace(options | factors))
     for column in ("beta_form", "beta_sampling", "beta_predictive", "beta_best_estimate"):
@@ -115,7 +115,7 @@ def _links_help_and_openings_harm(case, before, dice):
 def more_load_never_helps(drawn):
     case, dice = drawn.case, Dice(drawn.seed, 4)
     before = row_of(case, ("form", "sampling"))
-    load = generator.further_load(dice, case.definition, drawn, dice.one_of(KINDS), _may_take_moments(drawn))
+    load = recipes.further_load(dice, case.definition, drawn, dice.one_of(KINDS), _may_take_moments(drawn))
     worse = [{"loads": {**case.loads, "further": load}}]
     if "target" not in case.analysis:
         worse.append(
@@ -128,7 +128,7 @@ def more_load_never_helps(drawn):
     if "sigma_cp" not in case.design and "density" not in case.design and case.real_definition.is_pooled:
         worse += [{"density": 1800}] * (not set(SURVIVAL_KEYS) & set(case.evidence))
     if not case.construction:
-        worse.append({"construction": {"age": 7, "force": round(0.6 * generator.capacity_of(drawn))}})
+        worse.append({"construction": {"age": 7, "force": round(0.6 * recipes.capacity_of(drawn))}})
     if case.real_definition.is_pooled:
         _links_help_and_openings_harm(case, before, dice)
     changes = dice.one_of([worse[0], *worse])
@@ -136,7 +136,7 @@ def more_load_never_helps(drawn):
         assert after["beta_sampling"] <= before["beta_sampling"] + noise(before, after) + 0.01, changes
     if not set(SURVIVAL_KEYS) & set(case.evidence) and dice.chance(0.3):
         # Years that were survived would otherwise make a corroding slab older.
-        changes = generator.survived_load(dice, drawn)
+        changes = recipes.survived_load(dice, drawn)
         changes |= {"corrosion.age": case.corrosion.get("age", 0)} if case.corrosion else {}
         if (after := variant(case, changes)) is not None:
             assert after["beta_sampling"] >= before["beta_sampling"] - noise(before, after), changes

@@ -18,7 +18,7 @@ from reliability_punching.notices import Remarks
 from reliability_punching.reliability.many_cases.rows import job_for, solve_rows
 from reliability_punching.reliability.request import Engine
 from reliability_punching.slab.connection import lay_out
-from tests.laws.generator import Dice
+from tests.laws.drawn import Dice
 from tests.laws.solving import Refused, noise, row_of, solved, variant, without_evidence
 
 LARGEST_STEP, LARGEST_EXCESS = 0.2, 1.25

@@ -2,8 +2,8 @@
 
 import math
 
-from tests.laws import generator
-from tests.laws.generator import Dice, Drawn
+from tests.laws import recipes
+from tests.laws.drawn import Dice, Drawn
 from tests.laws.simulation import simulated_beta
 from tests.laws.simulation.loads import LOADS
 from tests.laws.simulation.slab import PUBLISHED
@@ -38,12 +38,12 @@ def _actions_and_loads(dice, slab, force):
     definition, ratio, with_moments = slab.case.definition, dice.number(0.15, 0.5), dice.chance(0.7)
     actions = {"Gk": force * (1 - ratio), "Qk": force * ratio} | dice.some(0.5, renewal=dice.one_of(RENEWALS))
     if with_moments:
-        actions |= generator.moments(dice, definition, slab, actions["Gk"], ("Mx_G", "My_G"))
+        actions |= recipes.moments(dice, definition, slab, actions["Gk"], ("Mx_G", "My_G"))
         turning = dice.one_of((-3, 0, 2)) * actions["Qk"]
-        actions |= generator.moments(dice, definition, slab, turning, ("Mx_Q", "My_Q"))
+        actions |= recipes.moments(dice, definition, slab, turning, ("Mx_Q", "My_Q"))
     loads = {}
     for name in ("first", "second", "third")[: dice.one_of((0, 0, 0, 1, 1, 1, 1, 2, 2, 3))]:
-        load = generator.further_load(dice, definition, slab, dice.one_of(LOADS), with_moments)
+        load = recipes.further_load(dice, definition, slab, dice.one_of(LOADS), with_moments)
         load |= {key: 2.5 * load[key] for key in ("Mx", "My") if key in load}
         if load.pop("category", None):
             load["psi0"] = 0.7  # ACI's combination takes none from a category.
@@ -81,7 +81,7 @@ def _corrosion(dice, period, years_survived):
 
 
 def _as_built(dice, slab, tables, is_new):
-    found, design, whole = {}, tables["design"], 0.8 * generator.capacity_of(slab)
+    found, design, whole = {}, tables["design"], 0.8 * recipes.capacity_of(slab)
     if slab.model == "en1992-2004" and dice.chance(0.25):
         found["design"] = design | {"sigma_cp": dice.number(0.8, 3.5), "h": design["d"] + 45}
         found["prestress"] = {"eccentricity": round(design["d"] * dice.number(0, 0.35))}
@@ -102,7 +102,7 @@ def within_the_simulation(drawn):
     """The case is loaded so that β lies between about 1.5 and 4. The product's β has no part in that."""
     dice = Dice(drawn.seed, 9)
     slab = _slab(dice, drawn)
-    tables = slab.tables | _actions_and_loads(dice, slab, 0.8 * generator.capacity_of(slab))
+    tables = slab.tables | _actions_and_loads(dice, slab, 0.8 * recipes.capacity_of(slab))
     given, survived = drawn.tables.get("evidence", {}), _survived(dice, tables)
     measured = {key: given[key] for key in ("cores", "bar_loss", "depth_loss") if key in given}
     age, unproved = survived.get("years_survived", 0), {"evidence": measured}

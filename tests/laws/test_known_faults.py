@@ -21,7 +21,8 @@ from reliability_punching.reliability.solve import solve
 from reliability_punching.reporting.text.headline import headline
 from reliability_punching.web import answers
 from reliability_punching.web.requests import Start
-from tests.laws.generator import draw, table_of_tests
+from tests.laws.drawn import table_of_tests
+from tests.laws.generator import draw
 from tests.laws.laws import refusal_of
 from tests.laws.simulation import simulated_beta
 

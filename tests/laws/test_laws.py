@@ -8,8 +8,10 @@ from reliability_punching.models.registry import BUILT_IN
 from reliability_punching.slab.evidence.kinds import EVIDENCE_KINDS
 from reliability_punching.slab.loads.kinds import KINDS
 from tests.laws import advice, doors, generator
+from tests.laws.drawn import FITTED_MODEL, USERS_MODEL, USERS_MODES
 from tests.laws.generator import draw
 from tests.laws.laws import LAWS, refusal_of
+from tests.laws.recipes import NOT_DRAWN
 
 
 def seeds_for(number, count, wanted=lambda drawn: True):
@@ -29,14 +31,14 @@ def test_the_generator_crosses_every_key_and_model():
     given = {name for drawn in cases for name in drawn.keys()}  # noqa: SIM118
     given = {(name.split(".")[0], key) for name in given for key in name.split(".")[1:]}
     declared = {(table, key) for table, spec in SECTIONS.items() for key in spec.keys}
-    left_out = {(table, key) for table, keys in generator.NOT_DRAWN.items() for key in keys}
+    left_out = {(table, key) for table, keys in NOT_DRAWN.items() for key in keys}
     assert declared - given - left_out == set()
     assert {table for table, _ in given} == set(SECTIONS)
     assert {drawn.model for drawn in cases} == {
         *BUILT_IN,
-        generator.USERS_MODEL,
-        generator.USERS_MODES,
-        generator.FITTED_MODEL,
+        USERS_MODEL,
+        USERS_MODES,
+        FITTED_MODEL,
     }
     assert {load["kind"] for drawn in cases for load in drawn.tables.get("loads", {}).values()} == set(KINDS)
     assert all(any(piece.is_in(drawn.tables.get("evidence", {})) for drawn in cases) for piece in EVIDENCE_KINDS)

@@ -10,7 +10,7 @@ import reliability_punching as rp
 from reliability_punching.experiments.predictive.storage import file_of
 from reliability_punching.experiments.refit import fitted_laws
 from reliability_punching.reliability.one_case.solution import Solution
-from tests.laws.generator import table_of_tests
+from tests.laws.drawn import table_of_tests
 from tests.samples import synthetic
 
 DEPTHS = (150, 200, 300, 400, 600)
