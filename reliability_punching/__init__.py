@@ -43,8 +43,8 @@ if TYPE_CHECKING:
     from .engine.results import Result as Result
     from .errors import AnalysisError as AnalysisError
     from .errors import InputError as InputError
+    from .experiments.assessing import assess as assess
     from .experiments.assessment import Assessment as Assessment
-    from .experiments.assessment import assess as assess
     from .experiments.coefficients.fit import Fit as Fit
     from .experiments.coefficients.fit import fit as fit
     from .experiments.fractile import Fractile as Fractile

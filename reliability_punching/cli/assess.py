@@ -64,7 +64,7 @@ def assess(
     or the table's own predictions if it has any. Try it on `punching init tests.csv --example`.
     Several files are pooled, and a test that they share counts once.
     """
-    from ..experiments.assessment import assess_screened, read_tests
+    from ..experiments.assessing import assess_screened, read_tests
     from ..experiments.screening import Screening
     from ..experiments.statistics import FitOptions
     from ..reporting.text.assessment_view import columns_blocks, findings_blocks

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..models.pooled import POOLED
 from ..models.registry import BUILT_IN
 from ..storage.files import write_text
-from .assessment import assess
+from .assessing import assess
 from .flexure import figures_of_flexure
 from .predictive.law import CENTRE
 from .predictive.storage import as_line, file_of

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..experiments.assessment import Assessment, ScreenedTests, assess_screened, read_tests
+from ..experiments.assessing import ScreenedTests, assess_screened, read_tests
+from ..experiments.assessment import Assessment
 from ..experiments.coefficients.fit import Fit, checked_name, fit, start_of
 from ..experiments.predictions import predict
 from ..experiments.screening import Screening

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..buildings.export import fields_in, is_export
 from ..buildings.places import PLACES
 from ..errors import InputError
-from ..experiments.assessment import read_tests
+from ..experiments.assessing import read_tests
 from ..experiments.screening import Screening
 from ..tables.headers import Field, Schema
 from ..tables.reader import ReadOptions, headers_of

@@ -14,7 +14,7 @@ from ..buildings.reading import read_building
 from ..cases.case import Case
 from ..doors import for_the_page
 from ..errors import InputError, unknown
-from ..experiments.assessment import assess_screened, check_usable, read_tests
+from ..experiments.assessing import assess_screened, check_usable, read_tests
 from ..experiments.screening import Screening
 from ..experiments.statistics import FitOptions
 from ..models.registry import find_model

@@ -20,7 +20,8 @@ from ...tables.reader import ReadOptions
 from ...tables.table import row_list
 from .. import compatibility
 from ..annex_d import cov_of_log_variance
-from ..assessment import Assessment, Exclusion, ScreenedTests, assess_screened, read_tests, too_few_tests
+from ..assessing import ScreenedTests, assess_screened, read_tests, too_few_tests
+from ..assessment import Assessment, Exclusion
 from ..predictions import Predictions, missing_columns, predict
 from ..predictive.law import Score
 from ..resampling import FEWEST_TESTS, NO_EFFECTS, folds_and_effects

@@ -10,7 +10,8 @@ from typing import Any
 
 from ...arrays import Values
 from ...errors import InputError
-from ...experiments.assessment import Assessment, assess
+from ...experiments.assessing import assess
+from ...experiments.assessment import Assessment
 from ...experiments.predictions import predict
 from ...experiments.predictive.fits import Fits
 from ...experiments.screening import Screening
