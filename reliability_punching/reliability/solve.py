@@ -81,7 +81,7 @@ def _by_array_path(subject: LimitStates, rows: Array, found: Estimates) -> Array
         elsewhere = subject.fails_elsewhere(batch, points, request.seed)
         target_cov = max(subject.settings.target_cov, request.least_cov)
         most = MOST_SAMPLES if request.may_adapt else None
-        aim = SamplingGoal(target_cov, request.seed, is_rough=request.least_cov > 0, most=most)
+        aim = SamplingGoal(target_cov, request.seed, is_rough=target_cov > subject.settings.target_cov, most=most)
         solved = solve_batch(batch, points, ~elsewhere, aim if request.samples and not needs_lives else None)
         if needs_lives:
             _simulate(subject, rows, batch, points, solved, aim)

@@ -312,3 +312,7 @@ def test_law_9_the_simulation_meets_failure_in_service_beside_a_construction_sta
 
 def test_law_6_the_age_of_the_concrete_is_said_to_be_unused_beside_cores_without_a_prior():
     assert refusal_of(6, draw(5260)) is None
+
+
+def test_law_3_pooled_as_the_code_has_the_best_estimate_of_every_other_code():
+    assert refusal_of(3, draw(458)) is None

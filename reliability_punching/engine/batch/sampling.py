@@ -51,7 +51,7 @@ class SamplingGoal:
     target_cov: float
     seed: int
     is_rough: bool = False
-    """For a figure whose own error is not shown. It takes half the copies, and does not probe for kinks."""
+    """For a figure that is rougher than the settings ask. It takes half the copies, and does not probe for kinks."""
     most: int | None = None
     """A limit on the lives of one row, below that of the settings."""
 
