@@ -13,7 +13,8 @@ from ..arrays import Array, Values
 from ..calling.interrupts import sheltered
 from ..errors import HardlySurvived
 from .distributions.normal import Z_95, beta_of, fails_and_survives
-from .methods.form import Point, distinct_points, form_result
+from .methods.descent import Point
+from .methods.form import distinct_points, form_result
 from .methods.planes import (
     fails_given_survival,
     is_on_a_kink,

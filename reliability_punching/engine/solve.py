@@ -11,8 +11,9 @@ from ..calling.interrupts import sheltered
 from ..errors import InputError
 from .distributions.normal import beta_of
 from .methods.check import Check, run_check, run_widened_check
-from .methods.form import distinct_points, not_applicable, run_form, run_single_form, run_sorm
+from .methods.form import distinct_points, not_applicable, run_form, run_single_form
 from .methods.sampling import USABLE_COV, Tally, run_sampling
+from .methods.sorm import run_sorm
 from .methods.space import StandardSpace
 from .openturns_state import seeded_openturns
 from .problem import Problem, Settings, describe_problem

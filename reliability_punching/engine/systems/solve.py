@@ -12,7 +12,8 @@ from ...calling.interrupts import sheltered
 from ...errors import InputError
 from ..cut_sets import CutSets, SystemMargin, risk_shares
 from ..distributions.variables import Variable
-from ..methods.form import Point, form_result
+from ..methods.descent import Point
+from ..methods.form import form_result
 from ..methods.planes import Planes, joint_point, nearest_beyond, tangents
 from ..methods.space import StandardSpace
 from ..problem import Problem, Settings, formula

@@ -15,8 +15,8 @@ from ...engine.conditional import NO_SORM, divided
 from ...engine.distributions.variables import Variable
 from ...engine.given_survival import Simulated
 from ...engine.methods.check import Check, run_check
-from ...engine.methods.form import run_sorm
 from ...engine.methods.sampling import mixture_at_witnesses
+from ...engine.methods.sorm import run_sorm
 from ...engine.methods.space import StandardSpace
 from ...engine.named import Sampled
 from ...engine.openturns_state import seeded_openturns
