@@ -26,7 +26,7 @@ def plan_and_section(case: Case) -> Axes:
     design, figure = check_against_code(case, Remarks(), with_steps=True), Figure((7.6, 4.2))
     plan = draw_plan(styled(figure.add_axes((0.11, 0.12, 0.44, 0.85)), "x [mm]", "y [mm]"), case, design)
     if {"d", "lc"} <= set(design.values):
-        _draw_section(figure.add_axes((0.57, 0.52, 0.42, 0.47), anchor="N"), case, design)
+        _draw_section(figure.add_axes((0.57, 0.52, 0.42, 0.44), anchor="N"), case, design)
     handles, labels = plan.get_legend_handles_labels()
     if handles:
         labels = [fill(label.replace("\n", ", " if "u =" in label else " "), _LEGEND_WIDTH) for label in labels]
