@@ -26,8 +26,6 @@ _CONVERGED = 4e-3
 _SLIGHT = 0.08
 """A kink that moves the point by less leaves an error below 1e-3."""
 _MAX_ITERATIONS, _BEFORE_KINKS, _FOUND_AGAIN = 60, 20, 0.2
-_STEPS_AFTER_A_TEST = 20
-"""Steps that have not settled by then circle round a kink."""
 _FAR_MODE = 25.0
 """A mode whose β² exceeds another's by this much gets no samples and no share of the risk."""
 _PROBES = (0.5, 1.0)
@@ -176,7 +174,7 @@ def _after_test(margin: Margin, test: Margin, alone: Points, of_test: Points, ma
     A design point that `may_be_kinked` stays if it survives the test, since a step would slide off a kink.
     """
     u, beta, moving = alone.u, alone.beta, np.ones((margin.count, 1), dtype=bool)
-    for iteration in range(_STEPS_AFTER_A_TEST):
+    for iteration in range(_MAX_ITERATIONS):
         (beta_1, slope_1, norm_1), (beta_2, slope_2, norm_2) = margin.linearised(u), test.linearised(u)
         if is_at_design_point := may_be_kinked and not iteration:
             gap = u + beta_1 / norm_1 * slope_1

@@ -1,6 +1,5 @@
 """SORM at the points that FORM has found, after Hohenbichler and Rackwitz (1988), in the theory's equation 7.4."""
 
-
 import numpy as np
 import openturns as ot
 from scipy.special import ndtr
