@@ -82,7 +82,13 @@ def opinion_on(case: Case, seed: int | None, guesses: Sequence[Guess] | None = N
     except InputError as error:
         return SecondOpinion(status=NOT_APPLICABLE, reason=str(error))
     request = Request(("sampling",), seed_of(case.analysis, seed), may_adapt=True, guesses=guesses)
-    return judged_opinion(slabs, solve(slabs, request), is_best_estimate(case))
+    used = is_best_estimate(case)
+    return judged_opinion(slabs, solve(slabs, request) if used else _solved(slabs, request), used)
+
+
+def _solved(slabs: Slabs, request: Request) -> Estimates:
+    """Lives take far longer, and twice the CoV is still a small part of the best estimate's interval."""
+    return solve(slabs, replace(request, least_cov=2 * slabs.settings.target_cov * slabs.needs_lives(request)))
 
 
 def opinion_of(best: BestEstimate) -> SecondOpinion:
@@ -99,8 +105,7 @@ def best_estimate_of(own: Slabs, found: Estimates) -> BestEstimate:
         except InputError as error:
             return BestEstimate(status=NOT_APPLICABLE, reason=str(error))
         slabs = Slabs.of(replace(situation, settings=own.settings))
-        # Lives take far longer, and this error is still a small part of the interval.
-        found = solve(slabs, replace(request, least_cov=2 * own.settings.target_cov * slabs.needs_lives(request)))
+        found = _solved(slabs, request)
     opinion, slab = judged_opinion(slabs, found, used), slabs.situation.slab
     if opinion.beta is None:
         return BestEstimate(**vars(opinion))
