@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import openturns as ot
 import pytest
 from pytest import approx
 
@@ -41,7 +42,8 @@ def test_openturns_and_a_sweep_give_the_same(case, changes):
     case = rp.Case(case.model, case.design, uncertainty=case.uncertainty, correlation=correlation)
     case = case.replace({key: value for key, value in changes.items() if key != "correlation"}, d=600)
     result, (function, joint) = rp.analyse(case), rp.to_openturns(case)
-    assert np.mean(np.array(function(joint.getSample(200_000))) < 0) == approx(result.pf, rel=0.25)
+    ot.RandomGenerator.SetSeed(0)  # Otherwise the sample depends on the tests that ran before.
+    assert np.mean(np.array(function(joint.getSample(1_000_000))) < 0) == approx(result.pf, rel=0.25)
     assert rp.sweep(case, rp.grid(fck=[30]))["pf"][0] == approx(result.pf, rel=0.05)
     beside = rp.sweep(case.replace(method=None), rp.grid(fck=[30]))
     assert beside["beta_predictive"][0] == approx(result.form.beta, abs=0.003)
