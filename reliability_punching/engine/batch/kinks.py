@@ -9,13 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array, Mask
-from ..methods.planes import is_disproved
+from ..methods.planes import FRESH, KINK_STEPS, is_disproved
 from .margin import Margin, Points, dot
 
-_STEPS, _LONGEST, _SETTLED, _AGREES = 40, 0.5, 2e-3, 1e-3
+_LONGEST, _SETTLED, _AGREES = 0.5, 2e-3, 1e-3
 _ALIGNED = 0.9
-_FRESH = 0.05
-"""A plane that touches the surface farther away than this no longer stands for it."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ def along_kink(margin: Margin, u: Array) -> tuple[Points, Array]:
     nearest = Points(np.full(u.shape[1:], np.inf), u.copy(), np.ones(u.shape[1:]))
     longest, before, is_settled = np.full(u.shape[1:], _LONGEST), 0 * u, np.zeros(u.shape[1:], dtype=bool)
     stretch = np.ones(u.shape[1:])
-    for step in range(_STEPS):
+    for step in range(KINK_STEPS):
         beta, gradient, norm = margin.linearised(u)
         own = _Plane(beta, np.concatenate([gradient, margin.sigma[None]]) / norm, u)
         if not step:
@@ -60,10 +58,10 @@ def along_kink(margin: Margin, u: Array) -> tuple[Points, Array]:
         of_surface = other.beta + dot(other.normal, np.concatenate([u, -of_u[None]]))
         is_wrong = is_disproved(side * of_surface, _length(own.normal - other.normal), _length(other.touches - u))
         other = own.where(is_wrong, other)
-        is_stale = (_length(_beyond_both(own, other, side)[:-1] - u) < _FRESH / 10) & (
-            _length(other.touches - u) > _FRESH
+        is_stale = (_length(_beyond_both(own, other, side)[:-1] - u) < FRESH / 10) & (
+            _length(other.touches - u) > FRESH
         )
-        other, longest = own.where(is_stale, other), np.where(is_stale, _FRESH / 2, longest)
+        other, longest = own.where(is_stale, other), np.where(is_stale, FRESH / 2, longest)
         aim = _beyond_both(own, other, side)
         length = _length(move := aim[:-1] - u)
         is_settled |= (length < _SETTLED) & (np.abs(np.abs(nearest.beta) - _length(aim)) < _AGREES)

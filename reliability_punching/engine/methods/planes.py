@@ -15,7 +15,7 @@ Planes = tuple[Array, Array]
 _STEPS, _SETTLED, _LONGEST_STEP = 40, 1e-3, 1.5
 _KINK_GAP = 0.02
 KINK_STEPS = 40
-_FRESH = 0.05
+FRESH = 0.05
 """A plane that touches the surface farther away than this no longer stands for it."""
 _REACH, _PLACES = 8.0, 65
 """Two rounds of these place a point on a line to within 0.004."""
@@ -134,8 +134,8 @@ def steps_along_kink(space: StandardSpace, side: float, u: Array, reach: float) 
         aim = -offset * normal if len(planes) == 1 else nearest_beyond((offsets, normals))
         if aim is None or not normal.any():
             break
-        if np.linalg.norm(aim - u) < _FRESH / 10 and np.linalg.norm(touches[0] - u) > _FRESH:
-            aim, planes, longest = -offset * normal, planes[1:], _FRESH / 2
+        if np.linalg.norm(aim - u) < FRESH / 10 and np.linalg.norm(touches[0] - u) > FRESH:
+            aim, planes, longest = -offset * normal, planes[1:], FRESH / 2
         if (length := float(np.linalg.norm(move := aim - u))) < _SETTLED:
             return path, aim
         # Full steps circle round a kink that is curved.
