@@ -62,7 +62,7 @@ def run_chunks(
 
 def _numbered(start: int, task: Callable[[], Columns]) -> tuple[int, Columns]:
     """Texts are coded where they are made, which spares the one process that collects and stores them."""
-    from .texts import coded  # It needs pandas, which a search that only shares our columns' names does not.
+    from .texts import coded  # It imports pandas, which `size` and `decide` would otherwise wait for.
 
     return start, {name: coded(values) if values.dtype == object else values for name, values in task().items()}
 

@@ -21,7 +21,7 @@ PARAMETERS = np.exp(np.random.default_rng(0).uniform(np.log([0.1, 0.02, 0.02]), 
 def test_the_lowest_of_three_roots_is_found():
     loads = (1 + PARAMETERS[0]) ** np.linspace(0, 1, 1500)[:, None]
     fails = resistance_of(*PARAMETERS)(loads) <= loads
-    assert np.sum(np.diff(fails, axis=0).sum(axis=0) == 3) > 0
+    assert np.sum(np.diff(fails, axis=0).sum(axis=0) == 3) >= 10
     assert_allclose(capacity(*PARAMETERS), loads[fails.argmax(axis=0), np.arange(4000)], rtol=2e-3)
 
 

@@ -33,7 +33,7 @@ class Single:
     ways: tuple["Single", ...] = ()
     """The ways to fail after a survived load, if there are several. Two tangent planes describe only one."""
     mode: str = ""
-    """That of a way. The ways of one mode have survived the same."""
+    """The failure mode, if this is one way to fail. The ways of one mode share the margin of the survived load."""
     _forms: dict[tuple[str, int, int], FormResult] = field(default_factory=dict, compare=False, repr=False)
     """A way serves both the whole slab and its mode alone, so what has been found for it is kept."""
 
